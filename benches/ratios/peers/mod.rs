@@ -7,6 +7,7 @@
 mod calls;
 mod common;
 mod geometry;
+mod kernels;
 mod products;
 mod reals;
 mod sequences;
@@ -75,11 +76,25 @@ const CHECKED: &[Peer] = peers! {
     "fib", "calls", calls::checked_fib;
 };
 
+/// The programs of `benches/kernels`.
+pub const KERNELS: &[Peer] = peers! {
+    "dot", "`zipWith`, `reduce` of reals", kernels::dot;
+    "squares", "`map`, `reduce` of ints", kernels::squares;
+    "farthest", "`map`, `reduce` by `Real.max`", kernels::farthest;
+    "evens", "`map`, `filter`, `map`, `reduce`", kernels::evens;
+    "balance", "`map`, `scanIncl`, `reduce`", kernels::balance;
+    "saxpy", "`zipWith` in a loop", kernels::saxpy;
+    "smooth", "a stencil in a loop", kernels::smooth;
+    "histogram", "a loop over a string", kernels::histogram;
+    "product", "loops over arrays", kernels::product;
+};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Family {
     Rayon,
     Shortcut,
     Checked,
+    Kernel,
 }
 
 impl Family {
@@ -88,6 +103,7 @@ impl Family {
             Family::Rayon => PEERS,
             Family::Shortcut => SHORTCUTS,
             Family::Checked => CHECKED,
+            Family::Kernel => KERNELS,
         };
         peers.iter().find(|peer| peer.name == name)
     }

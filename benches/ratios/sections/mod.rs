@@ -2,6 +2,7 @@
 
 mod analyses;
 mod growth;
+mod kernels;
 mod memory;
 mod overheads;
 mod races;
@@ -51,6 +52,7 @@ impl Section {
 
 pub const SECTIONS: &[Section] = &[
     rivals::RAYON,
+    kernels::KERNELS,
     rivals::SHORTCUTS,
     rivals::POLYML,
     overheads::SEQUENTIAL,
