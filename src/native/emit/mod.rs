@@ -12,9 +12,11 @@ mod ops;
 mod parts;
 mod profile;
 mod services;
+mod symbols;
 mod versions;
 
 use std::mem::{ManuallyDrop, offset_of};
+use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use cranelift_codegen::ir::types::{F64, I64};
@@ -22,7 +24,7 @@ use cranelift_codegen::ir::{self as clif, AbiParam, Signature, Type};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module, ModuleError, default_libcall_names};
+use cranelift_module::{FuncId, Linkage, Module, ModuleError, default_libcall_names};
 use rustc_hash::FxHashMap;
 
 use super::CodeOptions;
@@ -35,6 +37,7 @@ use crate::limits::{Limit, Limits};
 use crate::runtime::abi::{Descriptor, Entry};
 use backend::Backend;
 use body::Body;
+use symbols::Symbols;
 
 /// Results past these come back at `top`, where there is room for any number of them. With the
 /// status, they must fit the registers of Cranelift's tail convention, of which ARM has six.
@@ -99,7 +102,9 @@ struct Emitter<'a> {
     statics: &'a mut Statics,
     probes: &'a mut Probes,
     globals: i64,
-    routines: Vec<(FuncId, Routine<'a>)>,
+    /// Those still to be written, each with the name of the source's function that it belongs to.
+    routines: Vec<(FuncId, Routine<'a>, Rc<str>)>,
+    symbols: Symbols,
     functions: FxHashMap<Var, FuncId>,
     closures: FxHashMap<Var, i64>,
     trampolines: FxHashMap<(usize, usize), FuncId>,
@@ -170,6 +175,7 @@ pub fn emit(
         probes,
         globals: globals.as_ptr() as i64,
         routines: Vec::new(),
+        symbols: Symbols::default(),
         functions: FxHashMap::default(),
         closures: FxHashMap::default(),
         trampolines: FxHashMap::default(),
@@ -217,9 +223,10 @@ impl<'a> Emitter<'a> {
 
     fn queue(&mut self, routine: Routine<'a>) -> FuncId {
         let signature = self.signature_of(routine);
-        let id =
-            self.module.declare_anonymous_function(&signature).expect("it has no name to clash");
-        self.routines.push((id, routine));
+        let (owner, name) = self.symbols.name(routine, self.vars);
+        let id = self.module.declare_function(&name, Linkage::Local, &signature);
+        let id = id.expect("its name is new");
+        self.routines.push((id, routine, owner));
         id
     }
 
@@ -267,8 +274,9 @@ impl<'a> Emitter<'a> {
         let (mut backend, mut scratch) =
             (Backend::new(self.options.verify)?, FunctionBuilderContext::new());
         let refused = |cause: Box<ModuleError>| compile_error(*cause, limits);
-        while let Some((id, routine)) = self.routines.pop() {
+        while let Some((id, routine, owner)) = self.routines.pop() {
             limits.check_time()?;
+            self.symbols.owner = Some(owner);
             let mut function =
                 clif::Function::with_name_signature(Default::default(), self.signature_of(routine));
             Body::write(&mut self, routine, &mut function, &mut scratch);
