@@ -269,12 +269,17 @@ impl<'a> Body<'_, 'a> {
     }
 
     fn focus(&mut self, body: &'a Block, kinds: &[Kind]) -> Vec<Value> {
+        let was_inside = self.in_focus();
         let cross = |this: &mut Self, service, inside| {
             this.end_run();
             this.mask_ticks();
-            this.service_status(service, this.top, &[]);
-            let inside = this.int(inside);
-            this.set_register(offset_of!(Registers, in_focus), inside);
+            let is_outermost = this.builder.ins().icmp_imm_s(IntCC::Equal, was_inside, 0);
+            this.unlikely(is_outermost, |this, next| {
+                this.service_status(service, this.top, &[]);
+                let inside = this.int(inside);
+                this.set_register(offset_of!(Registers, in_focus), inside);
+                this.jump(next, &[]);
+            });
         };
         cross(self, enter_focus as *const (), -1);
         let leave = |this: &mut Self| cross(this, leave_focus as *const (), 0);

@@ -6,16 +6,16 @@
 //!
 //! Under a focus, ticks first gather in two more variables, which are masked only when the counts are
 //! needed. Masked one by one they would be no constants, and Cranelift would repeat their whole sum at
-//! each exit.
+//! each exit. For the same reason, brief parts are joined unmasked.
 
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, StackSlot, StackSlotData, StackSlotKind, Value};
 use cranelift_frontend::Variable;
 
 use super::body::Body;
-use crate::native::ir::Atom;
+use crate::native::ir::{Atom, Block, Transfer};
 use crate::runtime::abi::Registers;
 use crate::runtime::services::start_clock;
 
@@ -38,8 +38,13 @@ pub struct Counters {
 pub struct PartStart {
     local: [Value; 2],
     /// The depth in the worker's counters, if the part can change that.
-    total: Option<Value>,
+    total: Option<Parked>,
 }
+
+/// A word that waits in the frame while a part runs. Cranelift computes a value only where it is
+/// used, so it would otherwise keep all the terms of a difference across the part's calls.
+#[derive(Clone, Copy)]
+struct Parked(StackSlot);
 
 impl Body<'_, '_> {
     pub fn start_counting(&mut self) {
@@ -99,6 +104,23 @@ impl Body<'_, '_> {
         }
     }
 
+    /// Writes the code of these parts side by side. If the focus can neither begin nor end in them,
+    /// their counts are joined first and masked later.
+    pub fn unmasked<T>(&mut self, parts: &[Block], write: impl FnOnce(&mut Self) -> T) -> T {
+        let Some(outer @ Counters { unmasked: Some(local), .. }) = self.counters else {
+            return write(self);
+        };
+        let crosses = |transfer: &Transfer| matches!(transfer, Transfer::Focus(_));
+        let is_plain = |part: &Block| part.is_brief() && !part.any_transfer(&crosses);
+        if self.emitter.options.is_instrumented() || !parts.iter().all(is_plain) {
+            return write(self);
+        }
+        self.counters = Some(Counters { local, unmasked: None, ..outer });
+        let written = write(self);
+        self.counters = Some(Counters { ticked: [true; 2], ..outer });
+        written
+    }
+
     /// Adds work and depth that are known only at run time.
     pub fn tick_by(&mut self, work: Atom, depth: Atom) {
         let amounts = self.atoms(&[work, depth]);
@@ -114,8 +136,9 @@ impl Body<'_, '_> {
         let Some(Counters { local, touched, .. }) = self.counters else { return };
         // Inside a loop, code that is still to be written may have run already.
         let looping = self.loops > 0;
+        let registers = self.registers();
         for which in (0..2).filter(|&which| touched[which] || looping) {
-            let (registers, pending) = (self.registers(), self.builder.use_var(local[which]));
+            let pending = self.builder.use_var(local[which]);
             let before = self.load(registers, TOTALS[which]);
             let after = self.builder.ins().iadd(before, pending);
             self.store(after, registers, TOTALS[which]);
@@ -151,8 +174,20 @@ impl Body<'_, '_> {
     }
 
     fn total_depth(&mut self) -> Value {
-        let [work, slack] = TOTALS.map(|offset| self.register(offset));
+        let registers = self.registers();
+        let [work, slack] = TOTALS.map(|offset| self.load(registers, offset));
         self.builder.ins().isub(work, slack)
+    }
+
+    fn park(&mut self, word: Value) -> Parked {
+        let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
+        let slot = self.builder.create_sized_stack_slot(slot);
+        self.builder.ins().stack_store(I64, word, slot, 0);
+        Parked(slot)
+    }
+
+    fn unpark(&mut self, Parked(slot): Parked) -> Value {
+        self.builder.ins().stack_load(I64, I64, slot, 0)
     }
 
     /// Starts a part, which counts from zero until `rewind`. A brief part calls nothing.
@@ -165,7 +200,8 @@ impl Body<'_, '_> {
         self.mask_ticks();
         let local = counters.local.map(|variable| self.builder.use_var(variable));
         self.zero_counters();
-        Some(PartStart { local, total: (!brief).then(|| self.total_depth()) })
+        let total = (!brief).then(|| self.total_depth());
+        Some(PartStart { local, total: total.map(|total| self.park(total)) })
     }
 
     /// Ends a part: keeps its work, and takes back its depth. Gives the greater of that and `deepest`.
@@ -176,7 +212,7 @@ impl Body<'_, '_> {
         let [work, slack] = counters.local.map(|variable| self.builder.use_var(variable));
         let mut depth = self.builder.ins().isub(work, slack);
         if let Some(before) = mark.total {
-            let after = self.total_depth();
+            let (before, after) = (self.unpark(before), self.total_depth());
             let called = self.builder.ins().isub(after, before);
             depth = self.builder.ins().iadd(depth, called);
         }

@@ -46,7 +46,7 @@ impl<'a> Body<'_, 'a> {
     }
 
     pub fn fork(&mut self, fork: &'a Fork) -> Vec<Value> {
-        self.with_parts(true, |this| this.both_parts(fork))
+        self.unmasked(&fork.parts, |this| this.with_parts(true, |this| this.both_parts(fork)))
     }
 
     fn both_parts(&mut self, fork: &'a Fork) -> Vec<Value> {

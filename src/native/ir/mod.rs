@@ -39,7 +39,7 @@ pub enum Transfer {
     Try(Box<Try>),
     Fork(Box<Fork>),
     Range(Box<Range>),
-    /// An outermost call of the focus.
+    /// A call of the focus. It does nothing more than its block within another.
     Focus(Box<Block>),
     /// The parts of a fork whose site a profile shows.
     Site(Box<Block>),

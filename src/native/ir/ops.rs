@@ -165,7 +165,7 @@ pub enum Op {
     Probe(Probe),
     /// Setting up is over.
     StartClock,
-    /// Nonzero inside a focused call.
+    /// Nonzero only inside a focused call. It lets a tail call do without a `Focus`.
     InFocus,
 }
 

@@ -52,6 +52,8 @@ struct Simplifier<'a> {
     traits: Traits,
     /// Whether the block being written is the root's own, whose variables may never be freed.
     at_root: bool,
+    /// Whether it is within a `Bind` of its function, and so has no tail calls.
+    in_binding: bool,
     /// Statements and transfers written so far.
     size: usize,
     /// How many of them were written before the current function.
@@ -82,6 +84,7 @@ pub fn simplify(
         stmts: Vec::new(),
         traits: Traits::default(),
         at_root: true,
+        in_binding: false,
         size: 0,
         start: 0,
         fuel,
@@ -139,7 +142,7 @@ impl Simplifier<'_> {
             for stmt in &block.stmts {
                 match stmt {
                     Stmt::Op(var, op, operands) => self.op(*var, *op, self.atoms(operands)),
-                    Stmt::Bind(vars, transfer) => match self.transfer(transfer) {
+                    Stmt::Bind(vars, transfer) => match self.bound(transfer) {
                         Transfer::Values(atoms) => self.alias(vars, &atoms),
                         // After a match that fails, the rest may read a value at the wrong type.
                         raise @ Transfer::Raise(..) => {
@@ -159,15 +162,23 @@ impl Simplifier<'_> {
         })
     }
 
+    fn bound(&mut self, transfer: &Transfer) -> Transfer {
+        let outer = std::mem::replace(&mut self.in_binding, true);
+        let transfer = self.transfer(transfer);
+        self.in_binding = outer;
+        transfer
+    }
+
     fn op(&mut self, var: Option<Var>, op: Op, mut operands: Atoms) {
         if let (Op::Checked(IntOp::Add | IntOp::Mul, _), [Atom::Int(_), Atom::Var(_)]) =
             (op, &operands[..])
         {
             operands.swap(0, 1);
         }
-        if op == Op::InFocus && self.traits.in_focus {
+        // To keep both ways of calling the focus would inline it twice.
+        if op == Op::InFocus && (self.traits.in_focus || self.in_binding) {
             self.rewrites.note(Rewrite::FoldInFocus);
-            return self.alias(var.as_slice(), &[Atom::Int(-1)]);
+            return self.alias(var.as_slice(), &[Atom::Int(-i64::from(self.traits.in_focus))]);
         }
         let kind = var.map_or(Kind::Word, |var| self.vars.kind(var));
         let mut folder = Folder { facts: &self.facts, vars: self.vars, rewrites: self.rewrites };
@@ -247,7 +258,9 @@ impl Simplifier<'_> {
         let (outer, start) = ((self.function, self.traits, self.start), self.size);
         (self.function, self.traits, self.start) = (name, traits, start);
         let params = self.rename(&old.params);
+        let in_binding = std::mem::replace(&mut self.in_binding, false);
         let body = self.block(&old.body);
+        self.in_binding = in_binding;
         (self.function, self.traits, self.start) = outer;
         let function =
             Rc::new(Function { name, params, results: old.results.clone(), body, traits });
@@ -297,6 +310,10 @@ impl Simplifier<'_> {
                 };
                 let body = self.nested(&old.body, below);
                 Transfer::Range(Box::new(Range { index, count, body, order: old.order }))
+            }
+            Transfer::Focus(body) if self.traits.in_focus => {
+                self.rewrites.note(Rewrite::FoldInFocus);
+                self.splice(body)
             }
             Transfer::Focus(body) => Transfer::Focus(Box::new(self.block(body))),
             Transfer::Site(body) => Transfer::Site(Box::new(self.block(body))),
