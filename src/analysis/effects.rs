@@ -158,11 +158,11 @@ impl Invocation {
 
     fn reading_caveats(&self, run: &Evaluation) -> impl Iterator<Item = &'static str> {
         let counts = |gauge| match &self.focus {
-            None => run.readings.has(gauge),
             // The library reads this one before the program starts.
-            Some(focus) if gauge == Gauge::Processors => {
-                run.readings.has(gauge) && uses_processors(&self.program, focus)
+            focus if gauge == Gauge::Processors => {
+                run.readings.has(gauge) && uses_processors(&self.program, focus.as_ref())
             }
+            None => run.readings.has(gauge),
             Some(_) => run.readings.has_in_focus(gauge),
         };
         let varies = [Gauge::Clock, Gauge::Counter, Gauge::Worker].into_iter().any(counts);
@@ -171,13 +171,9 @@ impl Invocation {
     }
 }
 
-/// Whether the focus, or a definition that it uses, names the number of processors.
-fn uses_processors(program: &Program, focus: &Focus) -> bool {
-    let bodies = program.exprs.iter().filter_map(|expr| match &expr.kind {
-        ExprKind::Lambda(lambda) if focus.contains(lambda.owner) => Some(lambda.body),
-        _ => None,
-    });
-    Reach::of(program).mentions(bodies.collect(), |kind| {
+/// Whether the program, or the focus, does more with the number of processors than to name it.
+pub fn uses_processors(program: &Program, focus: Option<&Focus>) -> bool {
+    Reach::of(program).uses(focus, |kind| {
         matches!(kind, ExprKind::Prim(Prim::Host(name), _) if Gauge::of_host(name) == Some(Gauge::Processors))
     })
 }

@@ -2,11 +2,13 @@
 
 use super::Invocation;
 use super::engine::Evaluation;
-use crate::core::{Call, Cost, Event, Observer, Program};
+use crate::core::{Call, Cost, Event, Observer, Program, Work};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::native::Mode;
+use crate::native::{GraphRecorder, Mode};
+use crate::profile::traffic::Traffic;
 use crate::profile::{CostGraph, GraphBuilder, Role, Scope, SourceLine};
+use crate::runtime::Pool;
 use crate::semantics;
 use crate::source::Span;
 
@@ -28,14 +30,20 @@ pub struct Drawing {
     pub lines: Vec<SourceLine>,
 }
 
-/// The graph of a program whose cost is known, from a run on one thread.
-pub fn record(invocation: &Invocation, cost: Cost) -> Result<CostGraph, Error> {
-    if cost.work.0 <= MOST_WHOLE
+pub struct Recording {
+    pub graph: CostGraph,
+    /// Empty if the graph is whole, as so short a run has little.
+    pub traffic: Traffic,
+}
+
+/// The graph of a program whose work is known, from a run on a pool of one thread.
+pub fn record(invocation: &Invocation, work: Work, pool: &mut Pool) -> Result<Recording, Error> {
+    if work.0 <= MOST_WHOLE
         && let Some(whole) = whole(invocation, None)?
     {
-        return Ok(whole.graph);
+        return Ok(Recording { graph: whole.graph, traffic: Traffic::default() });
     }
-    folded(invocation, cost.work.0 / GRAINS)
+    natively(invocation, work.0 / GRAINS, pool)
 }
 
 pub fn drawing(invocation: &Invocation, cost: Cost, scope: &Scope) -> Result<Drawing, Error> {
@@ -47,13 +55,16 @@ pub fn drawing(invocation: &Invocation, cost: Cost, scope: &Scope) -> Result<Dra
     Ok(Drawing { graph: folded(invocation, cost.work.0 / GRAINS_DRAWN)?, lines: Vec::new() })
 }
 
-/// By native code.
 pub fn folded(invocation: &Invocation, grain: u64) -> Result<CostGraph, Error> {
-    let (mut code, mut pool) = (invocation.compile(Mode::Graph { grain })?, invocation.pool(1)?);
-    let (run, builder) = code.record(|code| {
-        invocation.execute(code, &mut pool, &invocation.world(), &invocation.run_options())
+    Ok(natively(invocation, grain, &mut invocation.pool(1)?)?.graph)
+}
+
+fn natively(invocation: &Invocation, grain: u64, pool: &mut Pool) -> Result<Recording, Error> {
+    let (run, recorder) = invocation.compile(Mode::Graph { grain })?.record(|code| {
+        invocation.execute(code, pool, &invocation.world(), &invocation.run_options())
     });
-    Ok(builder.finish(run?.counted()))
+    let GraphRecorder { graph, traffic } = recorder;
+    Ok(Recording { graph: graph.finish(run?.counted()), traffic: traffic.finish() })
 }
 
 /// By the cost semantics, unless that takes too long or too much memory. With a scope, lines are kept.

@@ -142,6 +142,7 @@ impl Invocation {
             Mode::Sequential => "sequential",
             Mode::Parallel => "parallel",
             Mode::Counting => "counting",
+            Mode::Sampled => "sampled",
             Mode::Profiling => "profiling",
             Mode::Graph { .. } => "cost-graph",
             Mode::Observed(_) => "observed",

@@ -26,6 +26,7 @@ pub mod speedup;
 mod stepping;
 pub mod summary;
 pub mod system;
+pub mod target;
 pub mod thread_counts;
 pub mod tuples;
 pub mod verdict;

@@ -10,8 +10,9 @@ use super::simulate::MOST_PROCESSORS;
 use super::speedup::curve::CurvePoint;
 use super::speedup::{self, Speedup};
 use super::system::SystemInfo;
-use super::verdict::{Scaling, Verdict};
-use super::{Invocation, Progress, graph, thread_counts};
+use super::target::Description;
+use super::verdict::Verdict;
+use super::{Invocation, Progress, thread_counts};
 use crate::error::Error;
 use crate::limits::Limit;
 use crate::profile::Profile;
@@ -45,6 +46,12 @@ pub struct Report {
 }
 
 impl Report {
+    /// Those that are not among the measurements' own.
+    pub fn prediction_warnings(&self) -> impl Iterator<Item = &String> {
+        let all = self.prediction.iter().flat_map(|prediction| &prediction.warnings);
+        all.filter(|warning| !self.speedup.warnings.contains(warning))
+    }
+
     /// The greatest speedup that its plots and tables predict for the program as it is.
     pub fn best_prediction(&self) -> f64 {
         let rows = self.prediction.iter().flat_map(|prediction| &prediction.rows);
@@ -58,7 +65,7 @@ impl Report {
 pub fn gather(
     mut invocation: Invocation,
     size: Option<u64>,
-    plan: &speedup::TimingPlan,
+    mut plan: speedup::TimingPlan,
     progress: &dyn Progress,
 ) -> Result<Report, Error> {
     let sizes = growth::GrowthPlan { sizes: Vec::new(), budget: GROWTH_BUDGET };
@@ -74,7 +81,10 @@ pub fn gather(
         invocation.settings.command_line = growth::fill_in(&invocation.settings.command_line, size);
     }
 
-    let speedup = speedup::measure(&invocation, plan, progress)?;
+    let most_cores = plan.target.as_ref().map_or(MOST_PROCESSORS, Description::cores);
+    let processors = thread_counts::doublings(most_cores);
+    plan.also_predicted.clone_from(&processors);
+    let speedup = speedup::measure(&invocation, &plan, progress)?;
     let check = check_quickly(&invocation, &speedup, &plan.threads, progress)?;
     progress.step("tracing the workers");
     let traced = speedup.trace(&invocation)?;
@@ -88,20 +98,20 @@ pub fn gather(
     let scope = profile::scope(&invocation, false);
     let profiled = Profiler::new(&invocation, threads).and_then(|mut profiler| {
         let profile = profiler.run(&scope, &[], &invocation.run_options())?.profile;
-        let needs_loop = Scaling::of(&speedup) != Scaling::Ample;
+        let needs_loop = Verdict::needs_loop(&speedup);
         Ok((profile, needs_loop.then(|| profiler.critical_loop())))
     });
     let (profile, critical_loop) = omissions.unless_failed("profile", profiled)?.unzip();
     let critical_loop = omissions.unless_failed("loops", critical_loop.flatten().transpose())?;
-    let analysis = WhatIfAnalysis { invocation: &invocation, scope: &scope, model, threads };
+    let depth = speedup.cost.depth;
+    let analysis = WhatIfAnalysis { invocation: &invocation, scope: &scope, depth, model, threads };
     let rank = |profile| analysis.rank(profile, RANKING_BUDGET, progress);
     let what_ifs = omissions.unless_failed("what-ifs", profile.as_ref().map(rank).transpose())?;
 
     progress.step("simulating schedules");
-    let graph = omissions.unless_failed("simulation", graph::record(&invocation, speedup.cost))?;
-    let processors = predict::doublings(MOST_PROCESSORS);
-    let prediction =
-        graph.map(|graph| predict::simulate(&graph, model, &processors, predict::SEED));
+    let graph = model.samples().cost_graph.as_ref().map_err(Error::clone);
+    let graph = omissions.unless_failed("simulation", graph)?;
+    let prediction = graph.map(|graph| predict::simulate(graph, model, &processors, predict::SEED));
     Ok(Report {
         invocation,
         verdict: Verdict::of(&speedup, profile.as_ref(), critical_loop.flatten().flatten()),

@@ -1,6 +1,7 @@
 //! What the operating system reports about the machine and this process. Each answer may be missing.
 
 use std::fs;
+use std::time::Duration;
 
 use serde::Serialize;
 
@@ -32,43 +33,48 @@ fn field(path: &str, name: &str) -> Option<String> {
     fields.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim().to_owned())
 }
 
+/// The first core's caches.
+#[derive(Clone, Copy, Debug)]
+pub struct Caches {
+    /// The bytes of the last level, and the cores that share it.
+    pub shared: usize,
+    pub sharers: usize,
+    /// A core's share of the level before.
+    pub own: Option<usize>,
+    /// The hardware threads that share the first level.
+    pub threads_per_core: usize,
+}
+
+impl Caches {
+    pub fn describe() -> Option<Caches> {
+        let cache = |index: u32| {
+            let folder = format!("/sys/devices/system/cpu/cpu0/cache/index{index}");
+            let read = |name| fs::read_to_string(format!("{folder}/{name}")).ok();
+            let kibibytes: usize = read("size")?.trim().strip_suffix('K')?.parse().ok()?;
+            let mask = read("shared_cpu_map")?;
+            let sharers: u32 =
+                mask.chars().filter_map(|it| it.to_digit(16)).map(u32::count_ones).sum();
+            Some((kibibytes << 10, sharers.max(1) as usize))
+        };
+        let mut levels: Vec<(usize, usize)> = (0..).map_while(cache).collect();
+        levels.sort_unstable();
+        let (shared, sharers) = levels.pop().filter(|it| it.0 > 0)?;
+        let own = levels.pop().map(|(bytes, sharers)| bytes / sharers).filter(|&it| it >= 1024);
+        let threads_per_core = levels.first().map_or(1, |it| it.1);
+        Some(Caches { shared, sharers, own, threads_per_core })
+    }
+}
+
+/// For how long this process's threads have waited for a core, in all, while they were ready to run.
+pub fn time_kept_waiting() -> Option<Duration> {
+    let waited = |thread: fs::DirEntry| {
+        let text = fs::read_to_string(thread.path().join("schedstat")).ok()?;
+        text.split_whitespace().nth(1)?.parse().ok().map(Duration::from_nanos)
+    };
+    Some(fs::read_dir("/proc/self/task").ok()?.flatten().filter_map(waited).sum())
+}
+
 pub fn resident_bytes() -> Option<u64> {
     let kibibytes: u64 = field("/proc/self/status", "VmRSS")?.strip_suffix(" kB")?.parse().ok()?;
     Some(kibibytes << 10)
-}
-
-/// Processor time so far, in the kernel's ticks.
-#[derive(Clone, Copy, Debug)]
-pub struct CpuTicks {
-    processors: usize,
-    all: u64,
-    idle: u64,
-    own: u64,
-}
-
-impl CpuTicks {
-    /// With fewer ticks than this, the kernel's rounding outweighs the load.
-    const LEAST_TICKS: u64 = 50;
-
-    pub fn now() -> Option<CpuTicks> {
-        let numbers = |line: &str, skip, take| -> Option<Vec<u64>> {
-            line.split_whitespace().skip(skip).take(take).map(|word| word.parse().ok()).collect()
-        };
-        let machine = fs::read_to_string("/proc/stat").ok()?;
-        let ticks = numbers(machine.lines().next()?, 1, 8)?;
-        let process = fs::read_to_string("/proc/self/stat").ok()?;
-        Some(CpuTicks {
-            processors: machine.lines().skip(1).filter(|line| line.starts_with("cpu")).count(),
-            all: ticks.iter().sum(),
-            idle: ticks.get(3..5)?.iter().sum(),
-            own: numbers(process.rsplit_once(')')?.1, 11, 2)?.iter().sum(),
-        })
-    }
-
-    /// The mean number of processors that other processes have left free since `earlier`.
-    pub fn left_free_since(self, earlier: CpuTicks) -> Option<f64> {
-        let all = self.all.checked_sub(earlier.all).filter(|&all| all >= Self::LEAST_TICKS)?;
-        let free = (self.idle + self.own).checked_sub(earlier.idle + earlier.own)?;
-        Some(self.processors as f64 * free as f64 / all as f64)
-    }
 }

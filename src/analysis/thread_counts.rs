@@ -10,6 +10,11 @@ pub fn ladder(cores: usize) -> Vec<usize> {
     (1..=cores).filter(|&count| count <= 4 || count.is_power_of_two() || count == cores).collect()
 }
 
+/// The powers of two below `most`, and that.
+pub fn doublings(most: usize) -> Vec<usize> {
+    in_order((0..=most.ilog2()).map(|power| 1 << power).chain([most]))
+}
+
 /// The counts in rising order, without repeats.
 pub fn in_order(counts: impl IntoIterator<Item = usize>) -> Vec<usize> {
     BTreeSet::from_iter(counts).into_iter().collect()

@@ -2,13 +2,11 @@
 //!
 //! How far comes from the prediction alone, so that it agrees with the report's plots and what-ifs.
 
-use super::model::Model;
-use super::predict::doublings;
+use super::model::{Constraint, Model};
 use super::profile::CriticalLoop;
 use super::simulate::MOST_PROCESSORS;
 use super::speedup::Speedup;
-use super::thread_counts::LARGER_MACHINES;
-use crate::core::Depth;
+use super::thread_counts::{LARGER_MACHINES, doublings};
 use crate::profile::{FunctionRow, Measure, Profile};
 
 /// A smaller speedup is too little to mention.
@@ -27,6 +25,8 @@ const TIMES_MEASURED: usize = 4;
 pub struct Verdict {
     pub scaling: Scaling,
     pub evidence: Option<Evidence>,
+    /// Each limit on the predicted speedup, with the number of cores from which it holds.
+    pub limits: Vec<(usize, Constraint)>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -44,6 +44,11 @@ pub enum Scaling {
         is_near_parallelism: bool,
     },
     Ample,
+    /// The predicted speedup on all of a target's cores.
+    OnTarget {
+        cores: usize,
+        speedup: f64,
+    },
 }
 
 pub enum Evidence {
@@ -70,34 +75,66 @@ impl Verdict {
     ) -> Verdict {
         let scaling = Scaling::of(speedup);
         let evidence = match scaling {
-            Scaling::NothingRan => None,
             Scaling::Ample => gain(speedup),
+            _ if !Verdict::needs_loop(speedup) => None,
             _ => critical_loop.map(Evidence::Loop).or_else(|| bottleneck(profile?)),
         };
-        Verdict { scaling, evidence }
+        let limits = match scaling {
+            Scaling::NothingRan | Scaling::Sequential => Vec::new(),
+            _ => limits(&speedup.model),
+        };
+        Verdict { scaling, evidence, limits }
     }
+
+    /// Whether the verdict will blame the critical path.
+    pub(super) fn needs_loop(speedup: &Speedup) -> bool {
+        match Scaling::of(speedup) {
+            Scaling::NothingRan | Scaling::Ample => false,
+            Scaling::OnTarget { .. } => depth_limits_from(&speedup.model).is_some(),
+            _ => true,
+        }
+    }
+}
+
+fn limits(model: &Model) -> Vec<(usize, Constraint)> {
+    let counts = doublings(model.most_cores()).into_iter();
+    let mut limits: Vec<_> = counts.map(|count| (count, model.constraint(count))).collect();
+    limits.retain(|&(_, limit)| limit != Constraint::None);
+    limits.dedup_by_key(|&mut (_, limit)| limit);
+    limits
+}
+
+fn depth_limits_from(model: &Model) -> Option<usize> {
+    limits(model).into_iter().find(|&(_, limit)| limit == Constraint::Depth).map(|(from, _)| from)
 }
 
 impl Scaling {
-    pub(super) fn of(speedup: &Speedup) -> Scaling {
+    fn of(speedup: &Speedup) -> Scaling {
         if speedup.first.ran_nothing() {
             return Scaling::NothingRan;
         }
-        let flat: Model = speedup.model.with_depth(Depth(1));
-        let predicted = |threads| speedup.model.speedup(threads);
-        scaling(speedup.cost.parallelism(), predicted, |threads| flat.speedup(threads))
+        let (model, flat) = (&speedup.model, speedup.model.with_depth(0.0));
+        let depth_from = depth_limits_from(model).unwrap_or(usize::MAX);
+        let depth_matters = |count| {
+            count >= depth_from || flat.speedup(count) > DEPTH_MATTERS * model.speedup(count)
+        };
+        match scaling(speedup.cost.parallelism(), |count| model.speedup(count), depth_matters) {
+            found if speedup.target().is_none() || found == Scaling::Sequential => found,
+            _ => {
+                let cores = model.most_cores();
+                Scaling::OnTarget { cores, speedup: model.speedup(cores) }
+            }
+        }
     }
 }
 
-/// `without_depth` is the most that any what-if can predict.
 fn scaling(
     parallelism: f64,
     predicted: impl Fn(usize) -> f64,
-    without_depth: impl Fn(usize) -> f64,
+    depth_matters: impl Fn(usize) -> bool,
 ) -> Scaling {
     let counts = doublings(MOST_PROCESSORS);
     let best = counts.iter().map(|&count| predicted(count)).fold(1.0, f64::max);
-    let depth_matters = |count| without_depth(count) > DEPTH_MATTERS * predicted(count);
     if best < SLIGHT {
         return if parallelism < SLIGHT { Scaling::Sequential } else { Scaling::Overheads };
     }
@@ -140,15 +177,15 @@ mod tests {
 
     #[test]
     fn the_cores_are_those_that_the_prediction_can_use() {
-        assert_eq!(cores(scaling(12.0, up_to(12.0), up_to(1e9))), (32, true));
-        assert_eq!(cores(scaling(300.0, up_to(12.0), up_to(1e9))), (32, false));
-        assert_eq!(scaling(1.0, up_to(1.0), up_to(1e9)), Scaling::Sequential);
-        assert_eq!(scaling(300.0, up_to(1.1), up_to(1.1)), Scaling::Overheads);
+        assert_eq!(cores(scaling(12.0, up_to(12.0), |_| true)), (32, true));
+        assert_eq!(cores(scaling(300.0, up_to(12.0), |_| true)), (32, false));
+        assert_eq!(scaling(1.0, up_to(1.0), |_| true), Scaling::Sequential);
+        assert_eq!(scaling(300.0, up_to(1.1), |_| false), Scaling::Overheads);
     }
 
     #[test]
     fn depth_is_not_the_limit_only_if_no_what_if_gains_much() {
-        assert_eq!(scaling(5e4, up_to(100.0), up_to(110.0)), Scaling::Ample);
-        assert_eq!(cores(scaling(5e4, up_to(20.0), up_to(1e9))), (64, false));
+        assert_eq!(scaling(5e4, up_to(100.0), |count| count > 512), Scaling::Ample);
+        assert_eq!(cores(scaling(5e4, up_to(20.0), |_| true)), (64, false));
     }
 }

@@ -6,11 +6,12 @@ use std::time::Duration;
 use clap::Args;
 
 use super::folder::OutputFolder;
-use super::options::{Common, Timing};
+use super::options::{Common, TargetFlag, Timing};
 use super::output;
 use super::progress::Spinner;
 use crate::analysis::compare::compare;
 use crate::analysis::effects::Effects;
+use crate::analysis::speedup::TimingPlan;
 use crate::analysis::{Invocation, thread_counts};
 use crate::error::Error;
 use crate::load::Dialect;
@@ -37,6 +38,8 @@ pub struct CompareArgs {
     arguments: Vec<String>,
     #[command(flatten)]
     timing: Timing,
+    #[command(flatten)]
+    target: TargetFlag,
     /// The folder for compare.svg and compare.csv
     #[arg(long, value_name = "DIR", default_value = "reports/compare")]
     out: PathBuf,
@@ -61,12 +64,18 @@ impl CompareArgs {
 }
 
 pub fn execute(args: &CompareArgs) -> Result<(), Error> {
+    let target = args.target.read()?;
     let load = |file| Ok((String::as_str(file), args.invocation(file)?));
     let invocations = args.files.iter().map(load).collect::<Result<Vec<_>, Error>>()?;
     let folder = OutputFolder::probe(&args.out)?;
-    let threads =
-        [thread_counts::ladder(runtime::cores()), thread_counts::LARGER_MACHINES.to_vec()].concat();
-    let comparison = compare(&invocations, &args.timing.plan(threads, BUDGET), &Spinner::start())?;
+    let larger = thread_counts::LARGER_MACHINES.to_vec();
+    let mut threads = [thread_counts::ladder(runtime::cores()), larger].concat();
+    if let Some(target) = &target {
+        threads.retain(|&count| count < target.cores());
+        threads.push(target.cores());
+    }
+    let plan = TimingPlan { target, ..args.timing.plan(threads, BUDGET) };
+    let comparison = compare(&invocations, &plan, &Spinner::start())?;
     let table = table(&comparison);
     let files = [(PLOT, plot(&comparison).svg(WIDTH)), (TABLE, table.csv())];
     folder.publish(&files.map(|(name, contents)| (name.to_owned(), contents)), &[])?;

@@ -1,6 +1,7 @@
 //! The command line: one file to a command, each with its arguments and its `execute`.
 
 mod arguments;
+mod calibrate;
 mod check;
 mod compare;
 mod completions;
@@ -64,6 +65,7 @@ enum Command {
     Races(races::RacesArgs),
     Speedup(speedup::SpeedupArgs),
     Predict(predict::PredictArgs),
+    Calibrate(calibrate::CalibrateArgs),
     Profile(profile::ProfileArgs),
     Growth(growth::GrowthArgs),
     Complexity(complexity::ComplexityArgs),
@@ -88,6 +90,7 @@ pub fn main() {
         Command::Races(args) => races::execute(&args),
         Command::Speedup(args) => speedup::execute(&args),
         Command::Predict(args) => predict::execute(&args),
+        Command::Calibrate(args) => calibrate::execute(&args),
         Command::Profile(args) => profile::execute(&args),
         Command::Growth(args) => growth::execute(&args),
         Command::Complexity(args) => complexity::execute(&args),

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use clap::{Args, ValueEnum};
 
 use super::{output, parse, stand_ins, watchdog};
+use crate::analysis::target::Description;
 use crate::analysis::{Invocation, Settings, speedup, thread_counts};
 use crate::error::Error;
 use crate::limits::{Deadline, Limits};
@@ -267,6 +268,20 @@ impl ThreadList {
     }
 }
 
+/// `--target FILE`.
+#[derive(Args)]
+pub struct TargetFlag {
+    /// Predict for the machine that this file describes, or for the built-in xeon-72
+    #[arg(long, value_name = "FILE")]
+    target: Option<PathBuf>,
+}
+
+impl TargetFlag {
+    pub fn read(&self) -> Result<Option<Description>, Error> {
+        self.target.as_deref().map(Description::open).transpose()
+    }
+}
+
 /// The flags of commands that time a program.
 #[derive(Args)]
 pub struct Timing {
@@ -279,6 +294,13 @@ pub struct Timing {
 
 impl Timing {
     pub fn plan(&self, default_threads: Vec<usize>, budget: Duration) -> speedup::TimingPlan {
-        speedup::TimingPlan { threads: self.threads.or(default_threads), runs: self.runs, budget }
+        let threads = self.threads.or(default_threads);
+        speedup::TimingPlan {
+            threads,
+            runs: self.runs,
+            budget,
+            also_predicted: Vec::new(),
+            target: None,
+        }
     }
 }

@@ -5,25 +5,30 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::folder::OutputFolder;
-use super::options::{ProgramArgs, ThreadList};
+use super::options::{ProgramArgs, TargetFlag, ThreadList};
 use super::progress::Spinner;
 use super::{output, parse};
-use crate::analysis::predict::{SEED, doublings, predict};
+use crate::analysis::predict::{SEED, predict};
 use crate::analysis::simulate::MOST_PROCESSORS;
+use crate::analysis::target::Description;
+use crate::analysis::thread_counts::doublings;
 use crate::error::Error;
 use crate::report::json::PredictJson;
 use crate::report::plot::WIDTH;
-use crate::report::{cost, predict as render, speedup};
+use crate::report::{cost, predict as render, speedup, text};
 
 /// Predict speedup on up to 4,096 processors, without running in parallel
 #[derive(Args)]
 #[command(after_help = "Examples:
   workspan predict mergesort
   workspan predict fib.mml 30 --threads 2,16,1024 --csv
+  workspan predict mergesort --target xeon-72
   workspan predict sort.sml 1e6 --focus sort --out plots")]
 pub struct PredictArgs {
     #[command(flatten)]
     threads: ThreadList,
+    #[command(flatten)]
+    target: TargetFlag,
     /// The seed of the work-stealing simulation
     #[arg(long, value_name = "N", value_parser = parse::count, default_value_t = SEED)]
     seed: u64,
@@ -38,7 +43,9 @@ pub struct PredictArgs {
 }
 
 pub fn execute(args: &PredictArgs) -> Result<(), Error> {
-    let threads = args.threads.or(doublings(MOST_PROCESSORS));
+    let target = args.target.read()?;
+    let threads =
+        args.threads.or(doublings(target.as_ref().map_or(MOST_PROCESSORS, Description::cores)));
     if let Some(count) = threads.iter().find(|&&count| count > MOST_PROCESSORS) {
         return Err(Error::Usage(format!(
             "--threads asks for {count} processors, but at most {MOST_PROCESSORS} are simulated"
@@ -46,7 +53,8 @@ pub fn execute(args: &PredictArgs) -> Result<(), Error> {
     }
     let invocation = args.program.invocation()?;
     let folder = args.out.as_deref().map(OutputFolder::probe).transpose()?;
-    let (prediction, first) = predict(&invocation, &threads, args.seed, &Spinner::start())?;
+    let (prediction, first) =
+        predict(&invocation, &threads, target.as_ref(), args.seed, &Spinner::ticking())?;
     if let Some(folder) = folder {
         let plots = [
             ("simulated.svg", render::speedup_plot(&prediction)),
@@ -66,13 +74,15 @@ pub fn execute(args: &PredictArgs) -> Result<(), Error> {
     } else {
         output::program_output(&first.output)?;
         output::print(format!(
-            "{}\n{}{}\n\n{}",
+            "{}\n{}{}\n{}\n\n{}",
             cost::text(&first.ending, prediction.cost),
             render::table(&prediction).text(),
             render::legend(&prediction),
+            text::printable(&render::machine(&prediction)),
             render::parallelism_table(&prediction).text(),
         ))?;
     }
     notes.iter().for_each(|note| output::note(note));
+    prediction.warnings.iter().for_each(|warning| output::warn(warning));
     Ok(())
 }

@@ -11,7 +11,7 @@ use super::options::ProgramArgs;
 use super::progress::Spinner;
 use super::single_run::{self, NativeRun};
 use super::{output, parse};
-use crate::analysis::model::Model;
+use crate::analysis::model::{Model, Samples};
 use crate::analysis::profile::{self, Profiled, Profiler, WhatIf, WhatIfAnalysis};
 use crate::analysis::{Invocation, Progress, graph};
 use crate::core::FunctionId;
@@ -156,10 +156,12 @@ impl ProfileArgs {
         if asked.is_none() && !self.rank {
             return Ok((None, Vec::new()));
         }
-        let model = Model::fit(invocation, profile.cost, progress)?;
+        let samples = Samples::take(invocation, &WhatIfAnalysis::counts(), progress)?.0;
+        let model = Model::new(&samples.into(), None, progress)?;
         let analysis = WhatIfAnalysis {
             invocation,
             scope,
+            depth: profile.cost.depth,
             model: &model,
             threads: self.native.threads.count(),
         };

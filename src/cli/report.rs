@@ -7,11 +7,12 @@ use serde::Serialize;
 
 use super::check::{require_agreement, show_faults};
 use super::folder::OutputFolder;
-use super::options::{ProgramArgs, Timing};
+use super::options::{ProgramArgs, TargetFlag, Timing};
 use super::progress::Spinner;
 use super::trace_out::TraceOut;
 use super::{output, parse};
 use crate::analysis::report::{self, Report};
+use crate::analysis::speedup::TimingPlan;
 use crate::analysis::summary::{GallerySummary, WorkloadSummary};
 use crate::analysis::{Invocation, growth, thread_counts};
 use crate::error::Error;
@@ -49,6 +50,8 @@ pub struct ReportArgs {
     gallery: bool,
     #[command(flatten)]
     timing: Timing,
+    #[command(flatten)]
+    target: TargetFlag,
     #[command(flatten)]
     trace: TraceOut,
     #[command(flatten)]
@@ -93,6 +96,7 @@ fn report_on_one(args: &ReportArgs) -> Result<(), Error> {
         ));
     }
     report.speedup.warnings.iter().for_each(|warning| output::warn(warning));
+    report.prediction_warnings().for_each(|warning| output::warn(warning));
     report.check.notes.iter().for_each(|note| output::note(note));
     report.omissions.iter().for_each(|omission| output::note(omission));
     require_agreement(&report.check)
@@ -134,7 +138,8 @@ impl ReportArgs {
         let folder = OutputFolder::probe(out)?;
         let plan =
             self.timing.plan(thread_counts::ladder(invocation.all_cores()), report::TIMING_BUDGET);
-        let report = report::gather(invocation, self.size, &plan, &Spinner::start())?;
+        let plan = TimingPlan { target: self.target.read()?, ..plan };
+        let report = report::gather(invocation, self.size, plan, &Spinner::start())?;
         let (document, sheets) = (full::document(&report), full::spreadsheets(&report));
         let printed = output::shown(&report.speedup.first.output);
         let object =

@@ -29,8 +29,8 @@ pub use optimise::{Pass, Rewrite};
 use options::CodeOptions;
 pub use options::{Build, Debugging, Dump, Mode};
 use probe::Probes;
-pub use probe::ProfileRequest;
 pub use probe::races::{AccessKind, Conflict, Detection, RaceKind, Suspects};
+pub use probe::{GraphRecorder, ProfileRequest};
 
 /// A program as machine code. It can be run many times, one run at a time.
 pub struct Compiled {
@@ -103,7 +103,8 @@ impl Compiled {
             return Err(Limit::Steps(most).into());
         }
         let ending = self.ending(finish.end)?;
-        let cost = self.options.counts.then(|| Cost::new(finish.work, finish.work - finish.slack));
+        let knows_cost = self.options.counts && !self.options.samples;
+        let cost = knows_cost.then(|| Cost::new(finish.work, finish.work - finish.slack));
         Ok(Run { ending, cost, statistics: finish.statistics })
     }
 

@@ -13,9 +13,12 @@ pub enum Mode {
     Parallel,
     /// Parallel, and counts work and depth.
     Counting,
+    /// Parallel, and counts work alone, so as to poll at the beats of `RunOptions::task_graph`.
+    Sampled,
     /// Parallel, and counts for `Compiled::profile`.
     Profiling,
-    /// Sequential, and reports to `Compiled::record` the forks with about this much work or more.
+    /// Sequential, and reports to `Compiled::record` the forks with about this much work or more, and
+    /// a sample of its accesses to memory.
     Graph {
         grain: u64,
     },
@@ -60,6 +63,10 @@ pub struct Dump {
 pub struct CodeOptions {
     pub forks: bool,
     pub counts: bool,
+    /// Whether the code polls at the sampler's beats. It then counts no depth.
+    pub samples: bool,
+    /// Whether it reports its accesses to sampled cache lines.
+    pub traces: bool,
     pub profiles: bool,
     /// A power of two, if the code records its cost graph.
     pub grain: Option<u64>,
@@ -92,9 +99,11 @@ impl CodeOptions {
             Mode::Sequential => sequential,
             Mode::Parallel => Self { forks: true, ..sequential },
             Mode::Counting => Self { forks: true, counts: true, ..sequential },
+            Mode::Sampled => Self { forks: true, counts: true, samples: true, ..sequential },
             Mode::Profiling => Self { forks: true, counts: true, profiles: true, ..sequential },
             Mode::Graph { grain } => {
-                Self { counts: true, grain: Some(grain.next_power_of_two()), ..sequential }
+                let grain = Some(grain.next_power_of_two());
+                Self { counts: true, grain, traces: true, ..sequential }
             }
             Mode::Observed(events) => Self { observed: Some(events), ..sequential },
             Mode::Races { shows_packages } => Self { races: true, shows_packages, ..sequential },

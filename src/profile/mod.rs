@@ -9,6 +9,7 @@ mod graph;
 mod raw;
 mod rows;
 mod scope;
+pub mod traffic;
 
 pub use builder::GraphBuilder;
 pub use call_tree::{CallNode, CallTree, Times};

@@ -3,12 +3,13 @@
 use super::plot::{Axis, Colour, Plot, Point, SeriesStyle};
 use super::{Cell, Table, format};
 use crate::analysis::compare::{ComparedProgram, Comparison};
-use crate::analysis::simulate::MOST_PROCESSORS;
 
-/// A row for each program. A time is measured where there are cores for it, and else predicted.
+/// A row for each program. A time is measured where there are cores for it, and else predicted. For
+/// a target, all are predicted.
 pub fn table(comparison: &Comparison) -> Table {
     let time = |program: &ComparedProgram, threads| {
-        program.speedup.rows.iter().find(|row| row.threads == threads).map(|row| row.seconds)
+        let row = program.speedup.rows.iter().find(|row| row.threads == threads);
+        row.filter(|_| comparison.target.is_none()).map(|row| row.seconds)
     };
     let first = &comparison.programs[0];
     let times = first.predictions.iter().map(|at| match time(first, at.threads) {
@@ -34,20 +35,25 @@ pub fn table(comparison: &Comparison) -> Table {
 
 /// Which is fastest on one core, and where that changes.
 pub fn verdict(comparison: &Comparison) -> Vec<String> {
+    let target = comparison.target.iter().map(|name| format!("These are predictions for {name}."));
     let fastest = comparison.fastest.iter().map(|name| format!("{name} is fastest on one thread."));
-    let mut sentences: Vec<String> = fastest.collect();
+    let mut sentences: Vec<String> = target.chain(fastest).collect();
     sentences.extend(comparison.overtakes.iter().map(|it| {
         format!("{} is predicted to overtake {} at {} cores.", it.faster, it.slower, it.cores)
     }));
     if comparison.overtakes.is_empty() {
-        let most = MOST_PROCESSORS;
+        let most = comparison.most_cores;
         sentences.push(format!("None is predicted to overtake another, up to {most} cores."));
     }
     sentences
 }
 
 pub fn plot(comparison: &Comparison) -> Plot {
-    let y = Axis::log("time: dots are measured, lines predicted").in_seconds();
+    let label = match &comparison.target {
+        Some(name) => format!("time: dots are measured here, lines predicted for {name}"),
+        None => "time: dots are measured, lines predicted".to_owned(),
+    };
+    let y = Axis::log(&label).in_seconds();
     let mut plot = Plot::new("Time against threads", Axis::log2("threads"), y);
     for (index, program) in comparison.programs.iter().enumerate().rev() {
         let predicted = program.curve.iter().map(|at| (at.threads as f64, at.seconds));

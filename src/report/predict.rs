@@ -3,6 +3,7 @@
 use super::plot::{Axis, Colour, Plot, Point, SeriesStyle};
 use super::{Cell, Table, format};
 use crate::analysis::bounds::Bounds;
+use crate::analysis::model::Constraint;
 use crate::analysis::predict::{Prediction, PredictionRow};
 use crate::profile::StepRange;
 
@@ -21,11 +22,16 @@ pub fn table(prediction: &Prediction) -> Table {
         "stealing*",
         "steps*",
         "predicted",
+        "limit",
     ]);
     for row in &prediction.rows {
         let schedule = |steps| [Cell::Real(prediction.speedup(steps)), Cell::Count(steps)];
         let schedules = [row.greedy_steps, row.stealing_steps].into_iter().flat_map(schedule);
-        table.row(bounds(row).chain(schedules).chain([Cell::Real(row.predicted)]));
+        table.row(
+            bounds(row)
+                .chain(schedules)
+                .chain([Cell::Real(row.predicted), Cell::text(row.limit.name())]),
+        );
     }
     table
 }
@@ -47,16 +53,71 @@ pub fn legend(prediction: &Prediction) -> String {
     )
 }
 
+/// Which machine `predicted` is for.
+pub fn machine(prediction: &Prediction) -> String {
+    let cores = format::plural(prediction.cores, "core");
+    let goes_past = prediction.rows.iter().any(|row| row.threads > prediction.cores);
+    match (&prediction.target, goes_past) {
+        (Some(name), false) => format!("The prediction is for {name}, which has {cores}."),
+        (Some(name), true) => {
+            format!("The prediction is for {name}, where threads past its {cores} gain nothing.")
+        }
+        (None, false) => {
+            "The prediction is for this machine; --target describes another.".to_owned()
+        }
+        (None, true) => format!(
+            "The prediction is for this machine. Past its {cores} it is for a typical larger one; \
+             --target describes a real one."
+        ),
+    }
+}
+
+/// Draws a prediction through these points, in a colour for each limit.
+pub fn add_line(plot: &mut Plot, label: &str, points: &[(f64, f64, Constraint)]) {
+    // A stretch has the limit of the point at which it ends.
+    let (mut start, mut stretches) = (0, Vec::new());
+    for stretch in points.chunk_by(|a, b| a.2 == b.2) {
+        stretches.push((stretch[0].2, &points[start.max(1) - 1..start + stretch.len()]));
+        start += stretch.len();
+    }
+    for (index, &(limit, stretch)) in stretches.iter().enumerate().rev() {
+        let colour = match limit {
+            Constraint::None => Colour::ORANGE,
+            Constraint::Depth => Colour::RED,
+            Constraint::Memory => Colour::SKY,
+            Constraint::Scheduling => Colour::GOLD,
+            Constraint::Collection => Colour::BROWN,
+        };
+        let label = match limit {
+            _ if stretches[..index].iter().any(|earlier| earlier.0 == limit) => String::new(),
+            Constraint::None => label.to_owned(),
+            _ => format!("limit: {}", limit.name()),
+        };
+        plot.add(&label, colour, SeriesStyle::Line, stretch.iter().map(|&(x, y, _)| (x, y)));
+    }
+}
+
+/// The legend's words for a prediction.
+pub fn line_label(target: Option<&str>) -> String {
+    target.map_or("predicted".to_owned(), |name| format!("predicted for {name}"))
+}
+
 /// The rows under the names of their JSON fields.
 pub fn csv(prediction: &Prediction) -> String {
     let bound_names = ["threads", "upper", "brent", "blelloch_greiner"];
     let others = ["greedy_steps", "stealing_steps", "predicted", "steals", "simulated", "folded"];
-    let mut table = Table::new(bound_names.into_iter().chain(others));
+    let mut table = Table::new(bound_names.into_iter().chain(others).chain([
+        "limit",
+        "predicted_low",
+        "predicted_high",
+    ]));
     for row in &prediction.rows {
         let steps = [row.greedy_steps, row.stealing_steps].map(Cell::Count);
         let flags = [row.simulated, prediction.folded].map(|flag| Cell::Text(flag.to_string()));
         let rest = [Cell::Real(row.predicted), Cell::Count(row.steals)];
-        table.row(bounds(row).chain(steps).chain(rest).chain(flags));
+        let range = [row.predicted_low, row.predicted_high].map(Cell::Real);
+        let limit = [Cell::text(row.limit.name())];
+        table.row(bounds(row).chain(steps).chain(rest).chain(flags).chain(limit).chain(range));
     }
     table.csv()
 }
@@ -110,12 +171,8 @@ pub fn speedup_plot(prediction: &Prediction) -> Plot {
         rows().map(|(p, row)| (p, row.bounds.blelloch_greiner)),
     );
     plot.add("Brent to upper bound", Colour::GREY, SeriesStyle::Band, band);
-    plot.add(
-        "predicted",
-        Colour::ORANGE,
-        SeriesStyle::Line,
-        rows().map(|(p, row)| (p, row.predicted)),
-    );
+    let predicted: Vec<_> = rows().map(|(p, row)| (p, row.predicted, row.limit)).collect();
+    add_line(&mut plot, &line_label(prediction.target.as_deref()), &predicted);
     let stealing = rows().map(|(p, row)| (p, prediction.speedup(row.stealing_steps)));
     plot.add("work stealing (simulated)", Colour::PURPLE, SeriesStyle::Rings, stealing);
     let greedy = rows().map(|(p, row)| (p, prediction.speedup(row.greedy_steps)));

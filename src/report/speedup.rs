@@ -1,7 +1,7 @@
 //! Measured speedup: its tables and its two plots.
 
 use super::plot::{Axis, Colour, Plot, Point, SeriesStyle};
-use super::{Cell, Table, format};
+use super::{Cell, Table, format, predict};
 use crate::analysis::bounds::Bounds;
 use crate::analysis::speedup::curve::CurvePoint;
 use crate::analysis::speedup::{LostTime, Speedup, SpeedupRow};
@@ -92,8 +92,16 @@ pub fn csv(speedup: &Speedup) -> String {
 
 /// What the table's speedups are taken over.
 pub fn baseline(speedup: &Speedup) -> String {
+    let kept = speedup.rows.first().map_or(0, |row| row.samples.len());
+    let dropped = match speedup.dropped_rounds {
+        0 => String::new(),
+        dropped => format!(
+            " In {dropped} of {} rounds the machine did not give its cores, and those are left out.",
+            dropped + kept
+        ),
+    };
     format!(
-        "Speedups are relative to one thread ({}). The sequential build, with no forks, takes {}.",
+        "Speedups are relative to one thread ({}). The sequential build, with no forks, takes {}.{dropped}",
         format::seconds(speedup.one_thread_seconds),
         format::seconds(speedup.sequential_seconds),
     )
@@ -134,7 +142,7 @@ pub fn time_plot(speedup: &Speedup, curve: &[CurvePoint], title: &str) -> Plot {
     let ends = ends.map(|at| (at.threads as f64, speedup.sequential_seconds));
     plot.add("sequential build", Colour::GREEN, SeriesStyle::Dashed, ends);
     let measured = |row: &SpeedupRow| (row.seconds, row.seconds_low, row.seconds_high);
-    against_threads(speedup, curve, plot, |gain| speedup.one_thread_seconds / gain, measured)
+    against_threads(speedup, curve, plot, |gain| speedup.target_seconds / gain, measured)
 }
 
 /// `height` places a speedup, and `measured` a row with its interval.
@@ -152,10 +160,12 @@ fn against_threads(
     let theorem = bounds().map(|(p, b)| (p, height(b.blelloch_greiner)));
     plot.add("Blelloch-Greiner", Colour::GREY, SeriesStyle::Dashed, theorem);
     plot.add("Brent to upper bound", Colour::GREY, SeriesStyle::Band, band);
-    let predicted = curve.iter().map(|at| (at.threads as f64, height(at.predicted)));
-    plot.add("predicted", Colour::ORANGE, SeriesStyle::Line, predicted);
+    let predicted = |at: &CurvePoint| (at.threads as f64, height(at.predicted), at.limit);
+    let predicted: Vec<_> = curve.iter().map(predicted).collect();
+    predict::add_line(&mut plot, &predict::line_label(speedup.target()), &predicted);
+    let measured_label = if speedup.target().is_some() { "measured here" } else { "measured" };
     for (label, mark, beyond) in
-        [("oversubscribed", SeriesStyle::Rings, true), ("measured", SeriesStyle::Dots, false)]
+        [("oversubscribed", SeriesStyle::Rings, true), (measured_label, SeriesStyle::Dots, false)]
     {
         let points = speedup.rows.iter().filter(|row| row.oversubscribed == beyond).map(|row| {
             let (y, low, high) = measured(row);

@@ -83,6 +83,12 @@ pub struct Registers {
     pub scratch: [u64; SCRATCH_WORDS],
     pub cursors: [Cursor; 2 * CELL_SIZES.len()],
     pub recording: Recording,
+    /// Sampled code takes its work off this, and polls once nothing is left. It also takes off some for
+    /// what is slow but has no work, such as the elements of a bulk instruction, and sums that apart.
+    pub countdown: u64,
+    pub uncounted: u64,
+    /// In code that traces its accesses, the sampled lines that it last read and last wrote.
+    pub last_lines: [u64; 2],
 }
 
 /// The running task's critical-path log, in profiling code. The runtime never looks at it: each

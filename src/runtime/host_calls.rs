@@ -28,6 +28,7 @@ impl Scheduler for HostScheduler {
         if expected >= LONG {
             worker.offer_before(top, expected);
         }
+        worker.expect_delay();
         if worker.run.workers.len() == 1 || worker.is_aside.replace(true) {
             return call();
         }

@@ -26,9 +26,9 @@ mod tests;
 mod worker;
 
 pub use clock::Nanos;
-pub use placement::cores;
+pub use placement::{cores, settle_apart};
 pub use pool::{Pool, RunOptions};
-pub use sampler::{Event, Phase, Step, TaskGraph};
+pub use sampler::{BEAT, Event, Phase, Step, TaskGraph};
 pub use scheduler::{HOLD_OFF, expected_delay};
 pub use statistics::{Activity, Slice, Spent, Statistics, Steal, Timeline};
 

@@ -1,11 +1,20 @@
 //! The cores that threads run on. Only Linux says which; elsewhere nothing is known or changed.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 /// The number of cores that this process may use: those in its affinity mask and its cgroup's quota.
 pub fn cores() -> usize {
     static CORES: OnceLock<usize> = OnceLock::new();
     *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
+
+/// Moves the calling thread off the cores that others have taken, and takes one.
+pub fn settle_apart(taken: &Mutex<Vec<u32>>) {
+    let mut taken = super::lock(taken);
+    if current_core().is_some_and(|core| taken.contains(&core)) {
+        move_off(taken.iter().copied());
+    }
+    taken.extend(current_core());
 }
 
 /// The core that the calling thread is on.

@@ -12,8 +12,7 @@ use super::accounting::TimeAccount;
 use super::heap::Heap;
 use super::host_calls::HostScheduler;
 use super::run::RunState;
-use super::sampler::Sampler;
-use super::scheduler::{Part, TaskResult, send_heartbeats};
+use super::scheduler::{Part, TaskResult};
 use super::stack::WorkerStack;
 use super::worker::Worker;
 use super::{Activity, Statistics, TaskGraph, lock};
@@ -42,8 +41,11 @@ pub struct RunOptions {
     pub eager_collection: bool,
     /// Keep a `Timeline` of the run.
     pub timeline: bool,
-    /// Time the program's tasks, for a `TaskGraph`. The pool must have one thread.
+    /// Time the program's tasks, for a `TaskGraph`. The pool must have one thread, and the code must
+    /// poll at its beats.
     pub task_graph: bool,
+    /// The number of processors that the program is told of, if not that of the pool's threads.
+    pub processors: Option<usize>,
     /// Log no steals or collections: the run is not the user's, or its times must not change.
     pub unlogged: bool,
 }
@@ -98,7 +100,7 @@ impl Pool {
         assert!(alone || !options.task_graph, "tasks are timed on one thread, with lazy forks");
         self.heap.clear();
         let run = RunState::new(self.stacks.len(), launch, options);
-        world.gauges.threads.store(self.stacks.len() as u64, Relaxed);
+        world.gauges.threads.store(options.processors.unwrap_or(self.stacks.len()) as u64, Relaxed);
         let dispatch = Dispatch {
             pool: self,
             run: &run,
@@ -119,16 +121,12 @@ impl Pool {
     /// Keeps the workers polling, so that they meet the limits on steps and time.
     fn watch(&self, run: &RunState) {
         let limited = run.max_steps.is_some() || self.limits.deadline.is_some();
-        while (limited || run.options.task_graph) && run.ended.get().is_none() {
+        while limited && run.ended.get().is_none() {
             if let Err(limit) = self.limits.check_time() {
                 run.abort(limit.into());
             }
             run.interrupt_all();
-            if run.options.task_graph {
-                send_heartbeats(run, TICK)
-            } else {
-                thread::park_timeout(TICK)
-            }
+            thread::park_timeout(TICK);
         }
     }
 }
@@ -174,7 +172,8 @@ impl Dispatch<'_> {
         let outcome = worker.evaluate(&root, worker.stack.first_record());
         self.run.ended.get_or_init(|| self.run.clock.now());
         worker.pause_sampling();
-        self.outcome.get_or_init(|| (outcome, worker.sampler.take().map(Sampler::finish)));
+        let task_graph = worker.finish_sampling();
+        self.outcome.get_or_init(|| (outcome, task_graph));
         self.run.wake_all();
         self.caller.unpark();
     }

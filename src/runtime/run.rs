@@ -32,8 +32,6 @@ pub struct RunState {
     pub low_memory: AtomicBool,
     /// Stolen jobs that have stopped, and so let go of all that they held.
     pub stopped_jobs: AtomicU64,
-    /// When sampling, the time of the latest request for work.
-    pub heartbeat_at: CachePadded<AtomicU64>,
     pub clock: CachePadded<Clock>,
     pub collector: Collector,
 }
@@ -53,7 +51,6 @@ impl RunState {
             ended: OnceLock::new(),
             low_memory: AtomicBool::new(false),
             stopped_jobs: AtomicU64::new(0),
-            heartbeat_at: CachePadded::default(),
             clock: Clock::new(launch.focused).into(),
             collector: Collector::default(),
         })

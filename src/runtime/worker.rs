@@ -58,6 +58,7 @@ macro_rules! register_cells {
 
 impl<'r> Worker<'r> {
     register_cells!(work, slack, in_focus, status, reply, exception, raised_at, part, updated_part);
+    register_cells!(countdown, uncounted);
 
     pub fn new(
         index: usize,
@@ -112,6 +113,7 @@ impl<'r> Worker<'r> {
         } else if requests & WANTED != 0 {
             self.answer_request(top);
         }
+        self.beat_if_due(top);
         Ok(())
     }
 

@@ -221,15 +221,18 @@ fn every_command_that_loads_a_program_dumps_each_of_its_builds_once() {
         ("cost a.mml 5 --engine reference", "parallel"),
         ("check a.mml 5", "sequential parallel counting race-detecting"),
         ("races a.mml 5", "race-detecting"),
-        ("speedup a.mml 5 --runs 1", "counting parallel sequential"),
-        ("predict a.mml 30 --threads 2", "counting parallel cost-graph"),
+        ("speedup a.mml 5 --runs 1", "counting sampled sequential parallel"),
+        ("predict a.mml 30 --threads 2", "sampled cost-graph"),
         ("profile a.mml 5", "profiling"),
         ("growth a.mml --sizes 2,4,6,8", "counting"),
         (
             "compare a.mml fib --runs 1 -- 5",
-            "counting parallel sequential counting parallel sequential",
+            "counting sampled sequential parallel counting sampled sequential parallel",
         ),
-        ("report a.mml 5 --runs 1", "counting parallel sequential race-detecting profiling"),
+        (
+            "report a.mml 5 --runs 1",
+            "counting sampled sequential parallel race-detecting profiling",
+        ),
     ] {
         let mut arguments: Vec<&str> = command.split(' ').collect();
         arguments.splice(1..1, ["--dump-ir", "--json"]);

@@ -15,6 +15,7 @@ mod library;
 mod machines;
 mod manual;
 mod native;
+mod prediction;
 mod profile;
 mod races;
 mod report;

@@ -39,7 +39,7 @@ fn a_report_opens_with_its_verdict_and_replaces_only_its_own_files() {
     let ran = report(&folder, &["fib.mml", "10"]).prints("All engines agree").prints("predicted");
     let verdict = ran.stdout.lines().next().unwrap();
     let cause = "98% of the critical path is the recursion of `fib`, line 1: 9 calls in a row.";
-    assert!(verdict.starts_with("Parallelism is 14.7, ") && verdict.ends_with(cause), "{verdict}");
+    assert!(verdict.starts_with("Parallelism is 14.7, ") && verdict.contains(cause), "{verdict}");
     assert!(read(&folder, "report.md").contains(verdict));
 
     let files = listed(&folder);

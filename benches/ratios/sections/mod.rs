@@ -62,6 +62,8 @@ pub const SECTIONS: &[Section] = &[
     overheads::PROFILE,
     races::RACES,
     analyses::PREDICTED,
+    analyses::STEADY,
+    analyses::QUICK,
     memory::MEMORY,
     growth::TENFOLD,
     reach::FORKS,

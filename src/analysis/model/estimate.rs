@@ -1,68 +1,149 @@
-//! The time of a task graph on any number of cores, with given overheads.
+//! The time of a task graph on some cores of a target, and what it is lost to.
 
+use serde::Serialize;
+
+use super::memory::{PhaseTraffic, Supply};
 use super::schedule::{Delays, replay};
-use crate::runtime::{HOLD_OFF, Nanos, Phase, TaskGraph, expected_delay};
+use crate::analysis::target::Target;
+use crate::profile::traffic::Traffic;
+use crate::runtime::{BEAT, HOLD_OFF, Nanos, Phase, TaskGraph, expected_delay};
 
-/// What parallel running costs on this machine. Times are in nanoseconds.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Overheads {
-    /// The cores on which the two slowdowns were measured. More are taken to behave alike.
-    pub cores: usize,
-    /// From the start of a run until its other workers are awake.
-    pub wake: f64,
-    pub steal: f64,
-    /// Stopping and starting the other workers for one collection.
-    pub collection: f64,
-    /// The share by which all code slows down when every core is busy.
-    pub slowdown: f64,
-    /// The time that is then added for each byte allocated.
-    pub byte: f64,
+/// Nothing limits a speedup that loses less than this share of its time.
+const NEGLIGIBLE: f64 = 0.2;
+
+/// In bytes a nanosecond: few cores can draw more.
+const FASTEST_STREAM: f64 = 20.0;
+
+/// What most holds a speedup below the number of cores.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Constraint {
+    None,
+    Depth,
+    Memory,
+    Scheduling,
+    Collection,
 }
 
-impl Overheads {
-    /// The share of the two slowdowns that applies when this many cores are busy.
-    fn contention(&self, busy: f64) -> f64 {
-        ((busy - 1.0) / (self.cores.max(2) - 1) as f64).clamp(0.0, 1.0)
+impl Constraint {
+    /// As in the JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Depth => "depth",
+            Self::Memory => "memory",
+            Self::Scheduling => "scheduling",
+            Self::Collection => "collection",
+        }
     }
 }
 
-/// In nanoseconds.
-pub fn time(graph: &TaskGraph, threads: usize, overheads: &Overheads) -> f64 {
-    let phases = graph.phases.iter().enumerate().map(|(index, phase)| {
-        let asleep =
-            if index == 0 { (overheads.wake as Nanos).saturating_sub(phase.lull) } else { 0 };
-        let first_help = expected_delay(phase.lull).max(asleep);
-        let delays = Delays { first_help, steal: overheads.steal as Nanos, hold_off: HOLD_OFF };
-        // Unprofitable steals soon become rare, so a phase is never much slower for them.
-        let time = phase_time(phase, threads, delays).clamp(1, phase.work.max(1)) as f64;
-        let work = phase.work.max(1) as f64;
-        let added = overheads.slowdown + overheads.byte * phase.allocated as f64 / work;
-        weight(phase) * time * (1.0 + overheads.contention(work / time) * added)
-    });
-    graph.serial as f64 + phases.sum::<f64>() + collecting(graph, threads, overheads)
+/// In nanoseconds. The first five add up to the run's time.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Times {
+    /// What a perfect speedup would take, on cores that slow down as the target's do.
+    pub shared: f64,
+    pub depth: f64,
+    pub memory: f64,
+    pub scheduling: f64,
+    pub collection: f64,
+    /// The least that the run's traffic takes, whatever its depth.
+    pub memory_floor: f64,
 }
 
-/// The part of the time that is due to lack of parallelism, and not to overheads.
-pub fn time_for_depth(graph: &TaskGraph, threads: usize) -> f64 {
-    let beyond_share = |time: Nanos, work: Nanos| time as f64 - work as f64 / threads as f64;
-    let phases = graph.phases.iter().map(|phase| {
-        weight(phase) * beyond_share(phase_time(phase, threads, Delays::default()), phase.work)
-    });
-    beyond_share(graph.serial, graph.serial) + phases.sum::<f64>()
+impl Times {
+    pub fn total(&self) -> f64 {
+        self.shared + self.depth + self.memory + self.scheduling + self.collection
+    }
+
+    pub fn constraint(&self) -> Constraint {
+        if self.shared >= (1.0 - NEGLIGIBLE) * self.total() {
+            return Constraint::None;
+        }
+        let losses = [
+            (self.collection, Constraint::Collection),
+            (self.scheduling, Constraint::Scheduling),
+            (self.memory, Constraint::Memory),
+            (self.depth, Constraint::Depth),
+        ];
+        losses.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Constraint::None, |it| it.1)
+    }
+
+    /// Adds time that would be `alone` on one thread, and is `taken` on these for want of parallelism.
+    fn add_work(&mut self, alone: f64, taken: f64, threads: usize) {
+        self.shared += alone / threads as f64;
+        self.depth += taken - alone / threads as f64;
+    }
 }
 
-fn phase_time(phase: &Phase, threads: usize, delays: Delays) -> Nanos {
-    replay(&phase.steps, threads, delays) + phase.unseen / threads as Nanos
+/// `traced` is the work of the run that gave the traffic.
+pub fn times(
+    graph: &TaskGraph,
+    (traffic, traced): (&Traffic, u64),
+    threads: usize,
+    target: &Target,
+) -> Times {
+    let (own_memory, own_supply) = (target.memory, Supply::of(&target.memory, target.cores));
+    let target = &target.grown_to(threads);
+    let (memory, supply) = (target.memory, Supply::of(&target.memory, target.cores));
+    let mut times = Times::default();
+    let mut serial_bytes = PhaseTraffic::whole(traffic).bytes(1.0, &own_memory);
+    let phases = graph.phases.iter().zip(PhaseTraffic::of_phases(graph, traffic, traced));
+    for (index, (phase, transfers)) in phases.filter(|(phase, _)| phase.time > 0).enumerate() {
+        let weight = phase.represents as f64 / phase.time as f64;
+        let bytes_alone = transfers.bytes(1.0, &own_memory);
+        let alone = own_supply.alone(phase.time as f64 * target.slowness, bytes_alone);
+        serial_bytes -= weight * bytes_alone;
+        if threads == 1 {
+            times.shared += weight * alone;
+            continue;
+        }
+
+        let (ideal, scheduling) = schedule(phase, index == 0, alone, threads, target);
+        let busy = (alone / ideal).max(1.0);
+        let (slowed, bytes) = (target.slowed(busy), transfers.bytes(busy, &memory));
+        let computing = ideal * slowed;
+        let allocating = target.allocation_price(busy) * phase.allocated as f64 / busy;
+        let own = computing * own_supply.divisible(alone, bytes_alone) + allocating;
+        // No schedule is quicker than requests can spread the work, which takes two beats a doubling.
+        let spreading = (2.0 * BEAT as f64 * (threads as f64).log2() * target.slowness)
+            .min(computing - alone * slowed / threads as f64)
+            * (busy / threads as f64).sqrt();
+        times.add_work(weight * alone * slowed, weight * (computing - spreading), threads);
+        times.scheduling += weight * (scheduling + spreading);
+        times.memory += weight * (supply.together(own, bytes, busy) - computing).max(0.0);
+        times.memory_floor += weight * supply.floor(bytes);
+    }
+    // What is left over may only be the error in the phases' shares.
+    let serial_bytes = serial_bytes.clamp(0.0, FASTEST_STREAM * graph.serial as f64);
+    let serial = own_supply.alone(graph.serial as f64 * target.slowness, serial_bytes);
+    times.add_work(serial, serial, threads);
+    times.memory_floor += supply.floor(serial_bytes);
+    add_collections(&mut times, graph, threads, target);
+    times
 }
 
-fn weight(phase: &Phase) -> f64 {
-    phase.represents as f64 / phase.work.max(1) as f64
+/// The time of a phase that takes `alone` on one thread: with a free scheduler, and what the real one
+/// adds. That may be more than the other threads gain.
+fn schedule(phase: &Phase, is_first: bool, alone: f64, threads: usize, on: &Target) -> (f64, f64) {
+    let stepped: Nanos = phase.steps.iter().map(|step| step.time + step.divisible).sum();
+    let stretch = alone / stepped.max(1) as f64;
+    let lull = (phase.lull as f64 * on.slowness) as Nanos;
+    let asleep = if is_first { (on.prices.wake as Nanos).saturating_sub(lull) } else { 0 };
+    let [first_help, steal, hold_off] =
+        [expected_delay(lull).max(asleep) as f64, on.prices.steal, HOLD_OFF as f64]
+            .map(|delay| (delay / stretch) as Nanos);
+    let [ideal, real] = [Delays::default(), Delays { first_help, steal, hold_off }]
+        .map(|delays| stretch * replay(&phase.steps, threads, delays).max(1) as f64);
+    (ideal.min(real), (real - ideal).max(0.0))
 }
 
 /// More threads collect less often but find more alive, so there is as much to mark.
-fn collecting(graph: &TaskGraph, threads: usize, overheads: &Overheads) -> f64 {
+fn add_collections(times: &mut Times, graph: &TaskGraph, threads: usize, target: &Target) {
+    let [whole, shareable] =
+        [graph.collecting, graph.shareable].map(|time| time as f64 * target.slowness);
     let (count, threads) = (graph.collections as f64, threads as f64);
-    let (whole, shareable) = (graph.collecting as f64, graph.shareable as f64);
-    let marking = shareable / threads * (1.0 + overheads.contention(threads) * overheads.slowdown);
-    whole - shareable + marking + count / threads * overheads.collection * threads.log2()
+    let stopping = count / threads * target.prices.collection * threads.log2();
+    times.shared += (whole - shareable + shareable * target.slowed(threads)) / threads;
+    times.collection += (whole - shareable) * (1.0 - 1.0 / threads) + stopping;
 }

@@ -1,180 +1,218 @@
 //! Predicts a program's time on any number of cores, without running it in parallel.
 //!
-//! A run on one thread gives a graph of timed tasks. That is replayed on a simulated scheduler, with
-//! overheads calibrated on built-in kernels.
+//! Runs on one thread give a graph of timed tasks, and their traffic to memory. The graph is replayed
+//! on a simulated scheduler with a target's prices, and the target's bandwidth bounds each phase.
 
-mod calibrate;
 mod estimate;
+mod memory;
+mod samples;
 mod schedule;
+
+pub use estimate::Constraint;
+pub use samples::{Samples, Sampling};
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
 
-use super::median::median_by_key;
-use super::{Invocation, Progress};
-use crate::core::{Cost, Depth};
+use super::Progress;
+use super::simulate::MOST_PROCESSORS;
+use super::target::{Description, Memory, Target};
 use crate::error::Error;
-use crate::native::{Compiled, Mode};
-use crate::runtime::{Pool, RunOptions, TaskGraph};
-use estimate::Overheads;
+use crate::profile::traffic::Traffic;
+use crate::runtime::{BEAT, Nanos, TaskGraph};
+use estimate::Times;
+use memory::PhaseTraffic;
 
-/// No further run is sampled after this long.
-const BUDGET: Duration = Duration::from_millis(1500);
-const MOST_RUNS: usize = 5;
-/// A run counts as undisturbed if it has this share of what it would have on a quiet machine.
-const UNDISTURBED: f64 = 0.9;
-/// Past this many threads, only powers of two are simulated, and the rest lie between them.
+/// Past this many threads, a curve is simulated only at powers of two.
 const SIMULATED_ONE_BY_ONE: usize = 8;
+/// A program that wants this share of the bandwidth loses 1% of its time to it.
+const NEGLIGIBLE_TRAFFIC: f64 = 0.1;
+/// Runs whose work is this close do the same thing, so their times differ only by chance.
+const SAME_WORK: f64 = 0.02;
+const TOO_SHORT: Nanos = 10 * BEAT;
+/// A range wider than this is worth a warning.
+const UNSTEADY: f64 = 1.25;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Model {
     data: Arc<ModelData>,
     /// The share of the depth that a what-if leaves.
     depth_left: f64,
 }
 
-#[derive(Debug)]
 struct ModelData {
-    depth: Depth,
-    graph: TaskGraph,
-    overheads: Overheads,
-    /// By thread count, as far as they have been asked for.
-    times: Memo,
-    times_for_depth: Memo,
+    samples: Arc<Samples>,
+    target: Target,
+    /// The typical run's, by thread count, as far as they have been asked for.
+    times: Mutex<BTreeMap<usize, Times>>,
 }
 
-#[derive(Debug, Default)]
-struct Memo(Mutex<BTreeMap<usize, f64>>);
+/// A speedup over one thread.
+#[derive(Clone, Copy, Debug)]
+pub struct Forecast {
+    pub speedup: f64,
+    /// Its range over repeated runs, and over what may or may not have been the program's own time.
+    pub low: f64,
+    pub high: f64,
+    pub constraint: Constraint,
+}
 
-impl Memo {
-    fn get(&self, threads: usize, compute: impl FnOnce() -> f64) -> f64 {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        *known.entry(threads).or_insert_with(compute)
-    }
+/// The speedup of a program that needs no memory.
+pub fn plain_speedup(graph: &TaskGraph, threads: usize, target: &Target) -> f64 {
+    let time = estimate::times(graph, (&Traffic::default(), 0), threads, target).total();
+    if time > 0.0 { graph.time() as f64 / time } else { 1.0 }
 }
 
 impl Model {
-    pub fn fit(
-        invocation: &Invocation,
-        cost: Cost,
+    /// For the described machine, or else for this one.
+    pub fn new(
+        samples: &Arc<Samples>,
+        description: Option<&Description>,
         progress: &dyn Progress,
     ) -> Result<Model, Error> {
-        let overheads = calibrate::overheads(progress)?;
-        progress.step("timing one thread for the prediction");
-        let (mut code, mut pool) = (invocation.compile(Mode::Parallel)?, invocation.pool(1)?);
-        let (start, mut graphs) = (Instant::now(), Vec::new());
-        while graphs.is_empty() || graphs.len() <= MOST_RUNS && start.elapsed() < BUDGET {
-            graphs.push(sample(invocation, &mut code, &mut pool)?);
-        }
-        Ok(Model::new(cost.depth, typical(graphs), overheads))
+        let memory_matters = |memory: &Memory, cores: usize| {
+            let bytes = PhaseTraffic::whole(&samples.traffic).bytes(cores as f64, memory);
+            let time = samples.runs(1).typical().time() as f64 / cores as f64;
+            bytes > NEGLIGIBLE_TRAFFIC * memory.bandwidth * time
+        };
+        Ok(Model::on(Arc::clone(samples), Target::new(description, memory_matters, progress)?))
     }
 
-    fn new(depth: Depth, graph: TaskGraph, overheads: Overheads) -> Model {
-        let (times, times_for_depth) = Default::default();
-        let data = Arc::new(ModelData { depth, graph, overheads, times, times_for_depth });
+    fn on(samples: Arc<Samples>, target: Target) -> Model {
+        let data = Arc::new(ModelData { samples, target, times: Mutex::default() });
         Model { data, depth_left: 1.0 }
     }
 
-    /// The model of the same program, were its depth this. The time that is lost for lack of
-    /// parallelism shrinks as the depth does.
-    pub fn with_depth(&self, depth: Depth) -> Model {
-        let depth_left = (depth.0.max(1) as f64 / self.data.depth.0.max(1) as f64).min(1.0);
-        Model { data: Arc::clone(&self.data), depth_left }
+    pub fn samples(&self) -> &Arc<Samples> {
+        &self.data.samples
     }
 
-    /// The speedup over one thread, given a core for each thread.
+    pub fn target(&self) -> &Target {
+        &self.data.target
+    }
+
+    /// The most cores that are predicted for.
+    pub fn most_cores(&self) -> usize {
+        self.target().cores_for(MOST_PROCESSORS)
+    }
+
+    /// The model of the same program, were only this share of its depth left. The time that is lost for
+    /// lack of parallelism shrinks as the depth does.
+    pub fn with_depth(&self, share: f64) -> Model {
+        Model { data: Arc::clone(&self.data), depth_left: share.min(1.0) }
+    }
+
+    /// The speedup over one thread.
     pub fn speedup(&self, threads: usize) -> f64 {
-        if threads <= SIMULATED_ONE_BY_ONE || threads.is_power_of_two() {
-            return self.simulated(threads);
-        }
-        let below = 1 << threads.ilog2();
-        let (low, high) = (self.simulated(below), self.simulated(2 * below));
-        low * (high / low).powf((threads as f64 / below as f64).log2())
+        let threads = self.target().cores_for(threads);
+        self.speedup_of(self.samples().runs(threads).typical(), threads, self.times(threads))
     }
 
-    fn simulated(&self, threads: usize) -> f64 {
-        let ModelData { graph, overheads, times, times_for_depth, .. } = &*self.data;
-        let alone = graph.time().as_nanos() as f64;
-        if threads <= 1 || alone == 0.0 {
+    /// Close to `speedup`, and quicker to give for many counts.
+    pub fn interpolated(&self, threads: usize) -> f64 {
+        let threads = self.target().cores_for(threads);
+        let below = 1 << threads.ilog2();
+        let above = self.target().cores_for(2 * below);
+        if threads <= SIMULATED_ONE_BY_ONE || threads == below || threads == above {
+            return self.speedup(threads);
+        }
+        let (low, high) = (self.speedup(below), self.speedup(above));
+        let between = (threads as f64 / below as f64).ln() / (above as f64 / below as f64).ln();
+        low * (high / low).powf(between)
+    }
+
+    pub fn constraint(&self, threads: usize) -> Constraint {
+        let samples = self.samples();
+        let has_parts = samples.cost_graph.as_ref().is_ok_and(|it| it.cost().parallelism() >= 2.0);
+        match self.times(self.target().cores_for(threads)).constraint() {
+            // So short a run looks serial, as none of its parts is worth a steal.
+            Constraint::Depth if has_parts && samples.runs(1).typical().time() < TOO_SHORT => {
+                Constraint::Scheduling
+            }
+            found => found,
+        }
+    }
+
+    pub fn forecast(&self, threads: usize) -> Forecast {
+        let threads = self.target().cores_for(threads);
+        let (runs, speedup) = (self.samples().runs(threads), self.speedup(threads));
+        let mut doubtful = self.times(threads);
+        let doubted = runs.typical().doubted as f64 * self.target().slowness;
+        doubtful.depth += doubted * (1.0 - speedup / threads as f64).max(0.0);
+        let others = runs.0[1..].iter().map(|graph| (graph, self.estimate(graph, threads)));
+        let speedups = (others.chain([(runs.typical(), doubtful)]))
+            .map(|(graph, times)| self.speedup_of(graph, threads, times));
+        let (low, high) =
+            speedups.fold((speedup, speedup), |(low, high), it| (low.min(it), high.max(it)));
+        Forecast { speedup, low, high, constraint: self.constraint(threads) }
+    }
+
+    /// How much longer one thread of the target takes than one here.
+    pub fn slowness(&self) -> f64 {
+        match self.samples().runs(1).typical().time() {
+            0 => 1.0,
+            here => self.times(1).total() / here as f64,
+        }
+    }
+
+    /// Why these forecasts, for rising thread counts, may be unreliable.
+    pub fn warnings(&self, forecasts: &[(usize, Forecast)]) -> Vec<String> {
+        let mut warnings = self.samples().warnings.clone();
+        let unsteady = forecasts.iter().find(|(_, it)| it.high > UNSTEADY * it.low);
+        warnings.extend(unsteady.map(|(threads, Forecast { low, high, .. })| {
+            format!(
+                "the prediction is unsteady from {threads} threads on: there it lies between {low:.1} \
+                 and {high:.1}. The runs on one thread were disturbed, or differ from each other; \
+                 quieten the machine, or give a larger input"
+            )
+        }));
+        if self.target().is_guessed {
+            warnings.push(
+                "the machine was too busy to calibrate, so the prediction rests on assumed prices; \
+                 run `workspan calibrate --out FILE` when it is quiet, and pass that as --target"
+                    .to_owned(),
+            );
+        }
+        warnings
+    }
+
+    fn estimate(&self, graph: &TaskGraph, threads: usize) -> Times {
+        let ModelData { samples, target, .. } = &*self.data;
+        estimate::times(graph, (&samples.traffic, samples.runs(1).typical().work), threads, target)
+    }
+
+    fn times(&self, threads: usize) -> Times {
+        let known = || self.data.times.lock().unwrap_or_else(PoisonError::into_inner);
+        let earlier = known().get(&threads).copied();
+        earlier.unwrap_or_else(|| {
+            let times = self.estimate(self.samples().runs(threads).typical(), threads);
+            tracing::debug!(threads, ?times, "predicted");
+            known().insert(threads, times);
+            times
+        })
+    }
+
+    fn speedup_of(&self, graph: &TaskGraph, threads: usize, times: Times) -> f64 {
+        let first = self.samples().runs(1).typical();
+        let work = first.work.max(1) as f64 / graph.work.max(1) as f64;
+        let alone = if !std::ptr::eq(graph, first) && (work - 1.0).abs() < SAME_WORK {
+            self.estimate(graph, 1).total() * work
+        } else {
+            self.times(1).total()
+        };
+        let mut time = times.total();
+        if threads <= 1 || alone <= 0.0 || time <= 0.0 {
             return 1.0;
         }
-        let mut time = times.get(threads, || estimate::time(graph, threads, overheads));
         if self.depth_left < 1.0 {
-            let lost = times_for_depth.get(threads, || estimate::time_for_depth(graph, threads));
-            // Work that becomes parallel has still to be spread.
-            let spreading = overheads.steal * (threads as f64).log2();
-            time = time.min(time - lost * (1.0 - self.depth_left) + spreading);
+            // Work that becomes parallel has still to be spread, and still needs its memory.
+            let spreading = self.target().grown_to(threads).prices.steal * (threads as f64).log2();
+            let shorter = time - times.depth * (1.0 - self.depth_left) + spreading;
+            time = time.min(shorter.max(times.memory_floor));
         }
         (alone / time).min(threads as f64)
     }
 }
 
-/// Times the tasks of one run on a pool of one thread.
-fn sample(
-    invocation: &Invocation,
-    code: &mut Compiled,
-    pool: &mut Pool,
-) -> Result<TaskGraph, Error> {
-    let options = RunOptions { task_graph: true, unlogged: true, ..RunOptions::default() };
-    let run = code.run(pool, &invocation.world(), &options)?;
-    Ok(run.statistics.task_graph.expect("the options asked for it"))
-}
-
-/// Of the runs that the system disturbed least, the one of median parallelism.
-fn typical(mut graphs: Vec<TaskGraph>) -> TaskGraph {
-    // The first run also pays for its pages, which timed runs do not.
-    if graphs.len() > 1 {
-        graphs.remove(0);
-    }
-    let nanos = |graph: &TaskGraph| graph.time().as_nanos().max(1) as f64;
-    let density = |graph: &TaskGraph| graph.beats as f64 / nanos(graph);
-    let best = graphs.iter().map(density).fold(0.0, f64::max);
-    graphs.retain(|graph| density(graph) >= UNDISTURBED * best);
-    let lost = |graph: &TaskGraph| estimate::time_for_depth(graph, 2) / nanos(graph);
-    median_by_key(graphs, |graph| (1e9 * lost(graph)) as u64).expect("the best run is kept")
-}
-
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::runtime::Phase;
-
-    const FREE: Overheads =
-        Overheads { cores: 2, wake: 0.0, steal: 0.0, collection: 0.0, slowdown: 0.0, byte: 0.0 };
-
-    /// `serial` in all, and `count` phases of 64 equal parts that take `each` in all.
-    fn model(serial: u64, count: u64, each: u64, overheads: Overheads) -> Model {
-        let steps = schedule::tests::side_by_side(&[each / 64; 64]);
-        let phase = Phase { work: each, represents: count * each, steps, ..Phase::default() };
-        let graph = TaskGraph { serial, phases: vec![phase], ..TaskGraph::default() };
-        Model::new(Depth(1000), graph, overheads)
-    }
-
-    fn assert_near(found: f64, expected: f64) {
-        assert!((found / expected - 1.0).abs() < 0.01, "{found} is not {expected}");
-    }
-
-    #[test]
-    fn a_serial_part_counts_by_its_time() {
-        let model = model(1 << 30, 1, 3 << 30, FREE);
-        assert_eq!(model.speedup(1), 1.0);
-        assert_near(model.speedup(2), 1.6);
-        assert_near(model.speedup(4096), 4.0 / (1.0 + 3.0 / 64.0));
-        assert!(model.speedup(16) < model.speedup(24) && model.speedup(24) < model.speedup(32));
-    }
-
-    #[test]
-    fn steals_matter_to_short_phases_alone() {
-        let overheads = Overheads { steal: 1000.0, ..FREE };
-        assert_near(model(0, 1, 1 << 30, overheads).speedup(2), 2.0);
-        assert!(model(0, 1 << 14, 1 << 16, overheads).speedup(2) < 1.5);
-    }
-
-    #[test]
-    fn a_what_if_removes_the_time_lost_to_depth() {
-        let model = model(1 << 30, 1, 3 << 30, FREE);
-        assert_near(model.with_depth(Depth(500)).speedup(2), 4.0 / 2.25);
-        assert_near(model.with_depth(Depth(1)).speedup(4), 4.0);
-    }
-}
+mod tests;

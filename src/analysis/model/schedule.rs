@@ -41,6 +41,7 @@ struct Replay<'a> {
     delays: Delays,
     parts: Vec<PartState>,
     offers: VecDeque<u32>,
+    workers: usize,
     idle: usize,
     /// For each busy worker, when it comes to the event of which step.
     due: BinaryHeap<Reverse<(Nanos, u32)>>,
@@ -53,16 +54,21 @@ pub fn replay(steps: &[Step], workers: usize, delays: Delays) -> Nanos {
         delays,
         parts: vec![PartState::Offered; steps.len()],
         offers: VecDeque::new(),
+        workers,
         idle: 0,
-        due: BinaryHeap::from([Reverse((delays.first_help, HELP))]),
+        due: BinaryHeap::new(),
     };
+    match delays.first_help {
+        0 => replay.idle = workers - 1,
+        later => replay.due.push(Reverse((later, HELP))),
+    }
     let mut next = Some((0, 0));
     loop {
         if let Some((now, index)) = next {
-            match steps.get(index as usize) {
-                Some(step) => replay.due.push(Reverse((now + step.time, index))),
-                None => return now,
+            if index as usize == steps.len() {
+                return now;
             }
+            replay.begin(now, index);
         }
         let Reverse((now, index)) = replay.due.pop().expect("some worker is busy until the end");
         next = None;
@@ -76,6 +82,14 @@ pub fn replay(steps: &[Step], workers: usize, delays: Delays) -> Nanos {
 }
 
 impl Replay<'_> {
+    /// A worker begins a step, and the idle ones share what is divisible in it.
+    fn begin(&mut self, now: Nanos, index: u32) {
+        let Step { time, divisible, .. } = self.steps[index as usize];
+        let busy = self.workers.saturating_sub(self.idle).max(1);
+        let shared = (divisible as f64 * busy as f64 / self.workers as f64) as Nanos;
+        self.due.push(Reverse((now + time + shared, index)));
+    }
+
     /// A worker comes to a step's event. Gives when and at which step it goes on, if it does.
     fn reach(&mut self, now: Nanos, index: u32) -> Option<(Nanos, u32)> {
         let onward = Some((now, index + 1));
@@ -84,6 +98,7 @@ impl Replay<'_> {
                 self.offers.push_back(join);
                 onward
             }
+            Event::Keep => onward,
             Event::Abandon => {
                 let part = std::mem::replace(&mut self.parts[index as usize], PartState::Reclaimed);
                 self.idle += usize::from(part == PartState::Stolen);
@@ -122,8 +137,7 @@ impl Replay<'_> {
                 self.idle -= 1;
                 // A part that will be abandoned keeps its thief until then.
                 if self.steps[join as usize].event == Event::Join {
-                    let first = self.steps[join as usize + 1].time;
-                    self.due.push(Reverse((now + self.delays.steal + first, join + 1)));
+                    self.begin(now + self.delays.steal, join + 1);
                 }
             }
         }
@@ -138,11 +152,12 @@ pub(super) mod tests {
     pub fn side_by_side(lengths: &[Nanos]) -> Vec<Step> {
         let others = lengths.len() as u32 - 1;
         let join = |part: u32| others + 2 * part;
-        let promote = |part| Step { time: 0, event: Event::Promote { join: join(part) } };
+        let step = |time, event| Step { time, divisible: 0, event };
+        let promote = |part| step(0, Event::Promote { join: join(part) });
         let mut steps: Vec<Step> = (0..others).rev().map(promote).collect();
         for (part, &time) in (0..).zip(&lengths[1..]) {
-            steps.push(Step { time: if part == 0 { lengths[0] } else { 0 }, event: Event::Join });
-            steps.push(Step { time, event: Event::End { join: join(part) } });
+            steps.push(step(if part == 0 { lengths[0] } else { 0 }, Event::Join));
+            steps.push(step(time, Event::End { join: join(part) }));
         }
         steps
     }
@@ -163,6 +178,14 @@ pub(super) mod tests {
     }
 
     #[test]
+    fn divisible_time_is_shared_with_idle_workers_alone() {
+        let mut steps = side_by_side(&[10, 10]);
+        steps[2].divisible = 800;
+        let times = [1, 2, 8].map(|workers| replay(&steps, workers, Delays::default()));
+        assert_eq!(times, [820, 810, 210]);
+    }
+
+    #[test]
     fn a_part_that_is_cancelled_wastes_its_thief() {
         let events = [
             (0, Event::Promote { join: 4 }),
@@ -171,7 +194,7 @@ pub(super) mod tests {
             (100, Event::End { join: 2 }),
             (0, Event::Abandon),
         ];
-        let steps = events.map(|(time, event)| Step { time, event });
+        let steps = events.map(|(time, event)| Step { time, divisible: 0, event });
         assert_eq!([2, 3].map(|workers| replay(&steps, workers, Delays::default())), [200, 100]);
     }
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Profiler, by_reference, scope};
+use crate::analysis::model::Sampling;
 use crate::analysis::simulate::{greedy_steps, steal};
 use crate::analysis::{Invocation, Settings, graph};
 use crate::core::{Cost, FunctionId};
@@ -122,8 +123,11 @@ fn assert_sound(graph: &CostGraph, cost: Cost, name: &str) {
 /// Checks the whole graph, and native graphs of these grains.
 fn assert_graphs(invocation: &Invocation, grains: &[u64], name: &str) {
     let cost = invocation.count(1).unwrap().0;
-    let whole = graph::record(invocation, cost).unwrap();
+    let whole =
+        graph::record(invocation, cost.work, &mut invocation.pool(1).unwrap()).unwrap().graph;
     assert_sound(&whole, cost, name);
+    let sampled = Sampling::new(invocation).unwrap().run(&mut invocation.pool(1).unwrap(), 1);
+    assert_eq!(sampled.unwrap().0.work, cost.work.0, "{name}");
     for &grain in grains {
         let native = graph::folded(invocation, grain).unwrap();
         assert_sound(&native, cost, name);
@@ -160,8 +164,10 @@ fn profiles_agree_on_generated_programs() {
 
 #[test]
 fn whole_graphs_of_generated_programs_are_within_brents_bounds() {
+    let mut pool = minml("1", None).pool(1).unwrap();
     for sample in testing::samples(200, Forms::ALL) {
-        let graph = graph::record(&minml(&sample.text, None), sample.outcome.cost).unwrap();
+        let (invocation, work) = (minml(&sample.text, None), sample.outcome.cost.work);
+        let graph = graph::record(&invocation, work, &mut pool).unwrap().graph;
         assert!(!graph.is_folded(), "{sample}");
         assert_sound(&graph, sample.outcome.cost, &sample.to_string());
     }
@@ -218,7 +224,7 @@ fn cancelled_tasks_count_for_nothing() {
     for focus in [None, Some("count")] {
         let invocation = minml(text, focus);
         pools.assert_profiles(&invocation, text);
-        assert_graphs(&invocation, &[64], text);
+        assert_graphs(&invocation, &[64, 1024], text);
     }
 }
 
@@ -233,7 +239,7 @@ fn spines_outgrow_the_log_leaning_either_way() {
         left(1500) + right(1500)";
     let invocation = minml(text, None);
     Pools::new().assert_profiles(&invocation, text);
-    assert_graphs(&invocation, &[1, 512], text);
+    assert_graphs(&invocation, &[1, 512, 1024], text);
 }
 
 #[test]

@@ -47,14 +47,21 @@ pub fn resolve(program: &Program, name: &str) -> Result<Vec<FunctionId>, Error> 
 #[derive(Clone, Copy)]
 pub struct WhatIfAnalysis<'a> {
     pub invocation: &'a Invocation,
-    /// That of the profile.
+    /// Those of the profile.
     pub scope: &'a Scope,
+    pub depth: Depth,
     pub model: &'a Model,
     /// For counting. No what-if is timed.
     pub threads: usize,
 }
 
 impl WhatIfAnalysis<'_> {
+    /// The thread counts of a what-if's rows.
+    pub fn counts() -> Vec<usize> {
+        let here = runtime::cores().max(2);
+        thread_counts::in_order(thread_counts::LARGER_MACHINES.into_iter().chain([here]))
+    }
+
     /// Runs the program once more. The scope must give these functions rows.
     pub fn what_if(&self, name: &str, functions: &[FunctionId]) -> Result<WhatIf, Error> {
         self.count(&mut Profiler::new(self.invocation, self.threads)?, name, functions)
@@ -66,12 +73,12 @@ impl WhatIfAnalysis<'_> {
         name: &str,
         functions: &[FunctionId],
     ) -> Result<WhatIf, Error> {
-        let WhatIfAnalysis { invocation, scope, model, .. } = *self;
+        let WhatIfAnalysis { invocation, scope, depth, model, .. } = *self;
         let cost = profiler.run(scope, functions, &invocation.run_options())?.profile.cost;
         // Even with no depth left, there is a step in which the work is done.
         let least = Cost { depth: cost.depth.max(Depth(1)), ..cost };
-        let changed = model.with_depth(least.depth);
-        let counts = thread_counts::LARGER_MACHINES.into_iter().chain([runtime::cores().max(2)]);
+        let changed = model.with_depth(least.depth.0 as f64 / depth.0.max(1) as f64);
+        let counts = Self::counts().into_iter().map(|count| model.target().cores_for(count));
         let row = |threads| WhatIfRow {
             threads,
             predicted: changed.speedup(threads),

@@ -129,12 +129,17 @@ impl<'p> Reach<'p> {
         seen
     }
 
-    /// Whether such a form is in the text of these expressions, or of any definition that they use.
-    pub fn mentions(
-        &self,
-        mut waiting: Vec<ExprId>,
-        is_sought: impl Fn(&ExprKind) -> bool,
-    ) -> bool {
+    /// Whether what is evaluated within the focus uses such a primitive, or a definition that does. To
+    /// give a value another name is no use of it.
+    pub fn uses(&self, focus: Option<&Focus>, is_sought: impl Fn(&ExprKind) -> bool) -> bool {
+        let named: FxHashSet<ExprId> =
+            self.definitions.values().filter(|it| it.1).map(|it| it.0).collect();
+        let is_use = |&(id, standing): &(ExprId, Standing)| match &self.program[id].kind {
+            ExprKind::Var(..) => standing.in_focus && !named.contains(&id),
+            kind => standing.in_focus && is_sought(kind),
+        };
+        let evaluated = self.evaluated(self.program.main, focus).into_iter();
+        let mut waiting: Vec<ExprId> = evaluated.filter(is_use).map(|(id, _)| id).collect();
         let mut seen = FxHashSet::default();
         while let Some(id) = waiting.pop() {
             match &self.program[id].kind {

@@ -2,6 +2,7 @@
 
 use super::Speedup;
 use crate::analysis::bounds::Bounds;
+use crate::analysis::model::Constraint;
 use crate::analysis::simulate::MOST_PROCESSORS;
 
 /// Points for each doubling of the cores: enough for a curve to look smooth.
@@ -17,20 +18,26 @@ pub struct CurvePoint {
     pub bounds: Bounds,
     /// The speedup over one thread.
     pub predicted: f64,
+    pub limit: Constraint,
 }
 
 impl Speedup {
-    /// From one thread up to the first power of two that is at least `reach`.
+    /// From one thread up to the first power of two that is at least `reach`, or to the target's
+    /// last core.
     pub(in crate::analysis) fn curve_to(&self, reach: usize) -> Vec<CurvePoint> {
-        let most = reach.next_power_of_two();
+        let most = match self.target() {
+            Some(_) => self.model.most_cores(),
+            None => reach.next_power_of_two(),
+        };
         let steps = (0..).map(|step| 2f64.powf(f64::from(step) / POINTS_PER_DOUBLING).round());
         let below = steps.map(|count| count as usize).take_while(|&count| count < most);
         let mut counts: Vec<usize> = below.chain([most]).collect();
         counts.dedup();
-        let point = |threads| CurvePoint {
+        let point = |threads: usize| CurvePoint {
             threads,
             bounds: Bounds::at(self.cost, threads),
-            predicted: self.model.speedup(threads),
+            predicted: self.model.interpolated(threads),
+            limit: self.model.constraint(threads.next_power_of_two()),
         };
         counts.into_iter().map(point).collect()
     }

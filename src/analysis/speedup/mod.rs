@@ -6,15 +6,16 @@ mod lost;
 mod rounds;
 mod runner;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Serialize;
 
 use super::bounds::Bounds;
 use super::engine::Evaluation;
-use super::model::Model;
-use super::system::CpuTicks;
-use super::{Invocation, Progress};
+use super::model::{Constraint, Model, Samples};
+use super::target::Description;
+use super::{Invocation, Progress, thread_counts};
 use crate::core::Cost;
 use crate::error::Error;
 use crate::native::Mode;
@@ -22,7 +23,7 @@ use crate::runtime::{self, RunOptions, Statistics};
 
 use interval::Estimate;
 pub use lost::LostTime;
-use rounds::Timings;
+use rounds::{Rounds, Timings};
 use runner::{NativeRunner, SEQUENTIAL_CONFIG};
 
 /// A spread above this is worth a warning.
@@ -31,8 +32,9 @@ const NOISY: f64 = 0.05;
 const TOO_SHORT: f64 = 1e-3;
 /// In a run of fewer seconds than this, a cold start would show on the timeline.
 const WORTH_WARMING: f64 = 2.0;
-/// The cores that other processes may take without a warning.
-const TOLERATED_LOAD: f64 = 0.25;
+/// Cores that are never better than this share of one alone are worth a warning. A clock that slows
+/// when all are busy takes less.
+const WHOLE_CORE: f64 = 0.75;
 
 #[derive(Clone, Debug)]
 pub struct TimingPlan {
@@ -42,9 +44,12 @@ pub struct TimingPlan {
     pub runs: Option<usize>,
     /// The time after which no further round starts, once there are a few.
     pub budget: Duration,
+    /// The other thread counts that will be predicted, and the machine that they are for.
+    pub also_predicted: Vec<usize>,
+    pub target: Option<Description>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Speedup {
     #[serde(flatten)]
     pub cost: Cost,
@@ -54,13 +59,19 @@ pub struct Speedup {
     /// The parallel build on one thread, over which the speedups are taken.
     pub one_thread_seconds: f64,
     pub rows: Vec<SpeedupRow>,
+    /// The rounds in which the machine did not give its cores. They are in no figure.
+    pub dropped_rounds: usize,
     /// Why the figures may be unreliable, each with a remedy where there is one.
     pub warnings: Vec<String>,
     /// The counting run, which is the program's first.
     #[serde(skip)]
     pub first: Evaluation,
+    /// For the target, if there is one. The rows' predictions are always for this machine.
     #[serde(skip)]
     pub(super) model: Model,
+    /// The target's time on one thread.
+    #[serde(skip)]
+    pub target_seconds: f64,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -82,6 +93,7 @@ pub struct SpeedupRow {
     #[serde(flatten)]
     pub bounds: Bounds,
     pub predicted: f64,
+    pub limit: Constraint,
     /// In the median run, compared with the median run on one thread.
     pub lost_time: LostTime,
 }
@@ -111,9 +123,9 @@ impl Speedup {
         Ok(run()?.statistics)
     }
 
-    /// The time on this many cores, by the model.
-    pub(super) fn predicted_seconds(&self, threads: usize) -> f64 {
-        self.one_thread_seconds / self.model.speedup(threads)
+    /// The name of the machine that is predicted for, unless it is this one.
+    pub fn target(&self) -> Option<&str> {
+        self.model.target().name.as_deref()
     }
 }
 
@@ -127,15 +139,19 @@ pub fn measure(
     progress.step(&format!("counting {}", invocation.title()));
     let (cost, first) = invocation.count(invocation.all_cores())?;
     invocation.require_success(&first)?;
-    let model = Model::fit(invocation, cost, progress)?;
+    let counts = thread_counts::in_order([&plan.threads[..], &plan.also_predicted].concat());
+    let samples = Arc::new(Samples::take(invocation, &counts, progress)?.0);
+    let here = Model::new(&samples, None, progress)?;
+    let model = match &plan.target {
+        Some(target) => Model::new(&samples, Some(target), progress)?,
+        None => here.clone(),
+    };
 
     let mut threads = [&[1], &plan.threads[..]].concat();
     threads.dedup();
     let mut runner = NativeRunner::new(invocation, &threads, &first.ending, progress)?;
-    let before = CpuTicks::now();
-    let configs = rounds::sample(&mut runner, plan.runs, plan.budget)?;
-    let free =
-        before.zip(CpuTicks::now()).and_then(|(before, after)| after.left_free_since(before));
+    let rounds = rounds::sample(&mut runner, plan.runs, plan.budget)?;
+    let configs = &rounds.configs;
 
     let sequential_seconds = Estimate::median(&configs[SEQUENTIAL_CONFIG].seconds()).value;
     let parallel = &configs[SEQUENTIAL_CONFIG + 1..];
@@ -155,13 +171,17 @@ pub fn measure(
             over_sequential: sequential_seconds / time.value,
             oversubscribed: threads > cores,
             bounds: Bounds::at(cost, threads),
-            predicted: model.speedup(threads),
+            predicted: here.speedup(threads),
+            limit: here.constraint(threads),
             lost_time: LostTime::between(&parallel[0].median_run(), &config.median_run()),
         }
     };
     let mut rows: Vec<SpeedupRow> = threads.iter().zip(parallel).map(row).collect();
     let one_thread_seconds = rows[0].seconds;
-    let mut warnings = timing_warnings(&rows, free);
+    let mut warnings = timing_warnings(&rows, &rounds);
+    let forecasts: Vec<_> =
+        plan.threads.iter().map(|&count| (count, here.forecast(count))).collect();
+    warnings.extend(here.warnings(&forecasts));
     if first.ran_nothing() {
         warnings = vec![format!("nothing ran, so nothing was timed: {}", invocation.what_to_run())];
     }
@@ -179,22 +199,34 @@ pub fn measure(
         sequential_seconds,
         one_thread_seconds,
         rows,
+        dropped_rounds: rounds.dropped,
         warnings,
         first,
+        target_seconds: one_thread_seconds * plan.target.as_ref().map_or(1.0, |_| model.slowness()),
         model,
     })
 }
 
-/// `rows` starts with one thread. `free` is the processors that other processes left free.
-fn timing_warnings(rows: &[SpeedupRow], free: Option<f64>) -> Vec<String> {
+/// `rows` starts with one thread.
+fn timing_warnings(rows: &[SpeedupRow], rounds: &Rounds) -> Vec<String> {
     let within = || rows.iter().filter(|row| !row.oversubscribed);
-    let needed = within().map(|row| row.threads).max().unwrap_or(1);
     let spread = within().map(|row| (row.high - row.low) / 2.0 / row.speedup).fold(0.0, f64::max);
     let mut warnings = Vec::new();
-    if let Some(free) = free.filter(|&free| free < needed as f64 - TOLERATED_LOAD) {
+    let controls = &rounds.controls[SEQUENTIAL_CONFIG + 1..];
+    let widest = within().count() - 1;
+    let (threads, each) = (rows[widest].threads, controls[0].div_duration_f64(controls[widest]));
+    if let Some(share) = rounds.shortfall {
         warnings.push(format!(
-            "other processes left only {free:.1} cores free, so times are too long and speedups \
-             unreliable; measure again on a quiet machine"
+            "the machine was busy in nearly every round, and gave as little as {:.0}% of its cores in \
+             those that were kept, so times are too long and speedups unreliable; measure again on a \
+             quiet machine",
+            100.0 * share.max(0.0)
+        ));
+    } else if each < WHOLE_CORE {
+        warnings.push(format!(
+            "even {threads} independent copies of a fixed kernel gain only {:.1} times here, so the cores \
+             share hardware, and no program can be expected to gain more",
+            each * threads as f64
         ));
     }
     if rows[0].seconds < TOO_SHORT {
@@ -203,10 +235,11 @@ fn timing_warnings(rows: &[SpeedupRow], free: Option<f64>) -> Vec<String> {
              says little; give it a larger input"
                 .to_owned(),
         );
-    } else if spread > NOISY {
+    } else if spread > NOISY && rounds.shortfall.is_none() {
         warnings.push(format!(
-            "the timings are noisy: a speedup is known only to ±{:.0}%. Other programs, or a changing \
-             clock speed, are the usual cause; quieten the machine, or raise --runs",
+            "the timings are noisy: a speedup is known only to ±{:.0}%. The machine gave its cores \
+             in these rounds, so the cause is the program's schedule, or others' use of memory; raise \
+             --runs",
             100.0 * spread
         ));
     }

@@ -1,4 +1,7 @@
 //! Decides what is timed when: a warm-up, then rounds that each time every configuration once.
+//!
+//! A control is timed around each run. Rounds are kept or dropped by that alone, and never by the
+//! program's own times.
 
 use std::time::Duration;
 
@@ -17,6 +20,11 @@ const MOST_ROUNDS: usize = 60;
 /// The spread at which more rounds would add little.
 const NARROW_ENOUGH: f64 = 0.015;
 
+/// A round is disturbed if some run had less than this share of its cores.
+const UNDISTURBED: f64 = 0.9;
+/// At most so many rounds are made for each that is wanted.
+const MOST_TRIES: usize = 3;
+
 /// Runs the program in several configurations, which are numbered from 0.
 pub trait Runner {
     fn configs(&self) -> usize;
@@ -25,6 +33,10 @@ pub trait Runner {
     /// Round 0 is the warm-up.
     fn announce(&self, round: usize, config: usize);
     fn run(&mut self, config: usize) -> Result<Statistics, Error>;
+    /// The time of a fixed kernel, with an independent copy on each of the configuration's threads.
+    fn control(&mut self, config: usize) -> Duration;
+    /// How long the threads have waited for a core so far, divided by the configuration's number.
+    fn kept_waiting(&self, config: usize) -> Duration;
     /// The time since the runner was made.
     fn clock(&self) -> Duration;
 }
@@ -44,44 +56,103 @@ impl Timings {
     }
 }
 
-/// Each configuration's samples: exactly `runs` of them, or as many as are useful within the budget.
+/// One configuration in one round.
+struct Sample {
+    run: Statistics,
+    /// The slower of the controls before and after, and the share of the time that the threads were
+    /// kept waiting. Both are zero where there are more threads than cores.
+    control: Duration,
+    waited: f64,
+}
+
+pub struct Rounds {
+    /// For each configuration, its samples in the rounds that were kept.
+    pub configs: Vec<Timings>,
+    /// For each configuration, its control at best.
+    pub controls: Vec<Duration>,
+    pub dropped: usize,
+    /// The share of its cores that the worst kept round had, if that round was disturbed.
+    pub shortfall: Option<f64>,
+}
+
+impl Rounds {
+    /// The undisturbed rounds; but no fewer than `least` nor more than `most`, the quietest first.
+    fn choose(made: &[Vec<Sample>], least: usize, most: usize) -> Rounds {
+        let best = |config| {
+            made.iter().filter_map(|round| round.get(config)).map(|it: &Sample| it.control).min()
+        };
+        let controls: Vec<Duration> = (0..).map_while(best).collect();
+        let share = |(sample, best): (&Sample, &Duration)| {
+            (1.0 - sample.waited).min(best.div_duration_f64(sample.control))
+        };
+        let shares: Vec<f64> = made
+            .iter()
+            .map(|round| round.iter().zip(&controls).map(share).fold(1.0, f64::min))
+            .collect();
+        let mut kept: Vec<usize> = (0..made.len()).collect();
+        kept.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
+        kept.truncate(shares.iter().filter(|&&it| it >= UNDISTURBED).count().clamp(least, most));
+        let shortfall = kept.last().map(|&worst| shares[worst]).filter(|&it| it < UNDISTURBED);
+        kept.sort_unstable();
+        let timings =
+            |config: usize| Timings(kept.iter().map(|&it| made[it][config].run.clone()).collect());
+        let configs = (0..controls.len()).map(timings).collect();
+        Rounds { configs, controls, dropped: made.len() - kept.len(), shortfall }
+    }
+}
+
+/// Keeps exactly `runs` rounds, or as many as are useful within the budget.
 pub fn sample(
     runner: &mut impl Runner,
     runs: Option<usize>,
     budget: Duration,
-) -> Result<Vec<Timings>, Error> {
+) -> Result<Rounds, Error> {
     let configs = runner.configs();
     let mut batches = Vec::new();
     for config in 0..configs {
         runner.announce(0, config);
         batches.push(warm_up(runner, config)?);
     }
-    let mut samples = vec![Timings::default(); configs];
-    for round in 1.. {
-        let start = runner.clock();
+    let (least, most) = runs.map_or((LEAST_ROUNDS, MOST_ROUNDS), |runs| (runs, runs));
+    let mut made = Vec::new();
+    loop {
+        let (start, number, mut round) = (runner.clock(), made.len() + 1, Vec::new());
         // Each round starts one place later, so that no configuration always runs first.
-        for config in (0..configs).map(|place| (place + round) % configs) {
-            runner.announce(round, config);
-            let batch =
-                (0..batches[config]).map(|_| runner.run(config)).collect::<Result<_, _>>()?;
-            samples[config].0.push(Timings(batch).median_run());
+        for config in (0..configs).map(|place| (place + number) % configs) {
+            runner.announce(number, config);
+            round.push(time(runner, config, batches[config])?);
         }
-        let next_ends = runner.clock() + (runner.clock() - start);
+        round.rotate_right(number % configs);
+        made.push(round);
+        if made.len() < least {
+            continue;
+        }
+        let rounds = Rounds::choose(&made, least, most);
+        let (kept, next_ends) = (made.len() - rounds.dropped, 2 * runner.clock() - start);
         let narrow = |config: usize| {
             !runner.needs_precision(config)
-                || Estimate::median(&samples[config].seconds()).spread() <= NARROW_ENOUGH
+                || Estimate::median(&rounds.configs[config].seconds()).spread() <= NARROW_ENOUGH
         };
-        let done = match runs {
-            Some(runs) => round >= runs,
-            None if round < LEAST_ROUNDS => false,
-            None if round >= MOST_ROUNDS || next_ends > budget => true,
-            None => round >= TRUSTED_ROUNDS && (0..configs).all(narrow),
-        };
-        if done {
-            break;
+        let has_enough = kept == most || kept >= TRUSTED_ROUNDS && (0..configs).all(narrow);
+        if has_enough && rounds.shortfall.is_none()
+            || next_ends > budget
+            || made.len() >= most.saturating_mul(MOST_TRIES)
+        {
+            return Ok(rounds);
         }
     }
-    Ok(samples)
+}
+
+fn time(runner: &mut impl Runner, config: usize, batch: u32) -> Result<Sample, Error> {
+    let is_watched = runner.needs_precision(config);
+    let before = is_watched.then(|| runner.control(config));
+    let (waiting, start) = (runner.kept_waiting(config), runner.clock());
+    let runs = (0..batch).map(|_| runner.run(config)).collect::<Result<_, _>>()?;
+    let elapsed = runner.clock() - start;
+    let waited = runner.kept_waiting(config).saturating_sub(waiting).div_duration_f64(elapsed);
+    let (control, waited) =
+        before.map_or_else(Default::default, |before| (before.max(runner.control(config)), waited));
+    Ok(Sample { run: Timings(runs).median_run(), control, waited })
 }
 
 /// Runs a configuration for the time of one batch, and gives the runs that this took.
@@ -105,6 +176,9 @@ mod tests {
     /// Two configurations on a fake clock, whose n-th run takes `micros(n)`.
     struct FakeRunner {
         micros: fn(usize) -> u64,
+        /// The control's time after so many runs, and how long each run is kept waiting.
+        control: fn(usize) -> u64,
+        waits: fn(usize) -> u64,
         order: Vec<usize>,
         now: Duration,
     }
@@ -123,14 +197,60 @@ mod tests {
             self.now += elapsed;
             Ok(Statistics { elapsed, ..Statistics::default() })
         }
+        fn control(&mut self, _: usize) -> Duration {
+            Duration::from_micros((self.control)(self.order.len()))
+        }
+        fn kept_waiting(&self, _: usize) -> Duration {
+            Duration::from_micros((0..self.order.len()).map(self.waits).sum())
+        }
         fn clock(&self) -> Duration {
             self.now
         }
     }
 
+    fn quiet(micros: fn(usize) -> u64) -> FakeRunner {
+        FakeRunner {
+            micros,
+            control: |_| 100,
+            waits: |_| 0,
+            order: Vec::new(),
+            now: Duration::ZERO,
+        }
+    }
+
     fn timed(micros: fn(usize) -> u64, runs: Option<usize>) -> (Vec<f64>, FakeRunner) {
-        let mut fake = FakeRunner { micros, order: Vec::new(), now: Duration::ZERO };
-        (sample(&mut fake, runs, Duration::from_secs(10)).unwrap()[0].seconds(), fake)
+        let mut fake = quiet(micros);
+        (sample(&mut fake, runs, Duration::from_secs(10)).unwrap().configs[0].seconds(), fake)
+    }
+
+    /// Each run takes a millisecond more than the last, so a time says which run it was.
+    fn three_of(control: fn(usize) -> u64, waits: fn(usize) -> u64) -> (Vec<f64>, Rounds) {
+        let mut fake = FakeRunner { control, waits, ..quiet(|run| 100_000 + 1000 * run as u64) };
+        let rounds = sample(&mut fake, Some(3), Duration::from_secs(10)).unwrap();
+        (rounds.configs[0].seconds(), rounds)
+    }
+
+    #[test]
+    fn a_round_is_repeated_if_its_control_was_slow_or_its_threads_waited() {
+        let slow_control = three_of(|runs| if runs == 5 { 150 } else { 100 }, |_| 0);
+        let waiting = three_of(|_| 100, |run| if run == 5 { 30_000 } else { 0 });
+        for (seconds, rounds) in [slow_control, waiting] {
+            assert_eq!(seconds, [0.103, 0.107, 0.108]);
+            assert_eq!((rounds.dropped, rounds.shortfall), (1, None));
+        }
+    }
+
+    #[test]
+    fn a_slow_run_on_a_quiet_machine_is_kept() {
+        let (seconds, _) = timed(|run| if run == 4 { 900_000 } else { 100_000 }, Some(3));
+        assert_eq!(seconds, [0.1, 0.9, 0.1]);
+    }
+
+    #[test]
+    fn a_machine_that_is_never_quiet_gives_its_best_rounds_and_says_so() {
+        let (seconds, rounds) = three_of(|_| 100, |run| 50_000 - 1000 * run as u64);
+        assert_eq!((seconds, rounds.dropped), (vec![0.115, 0.116, 0.119], 6));
+        assert!((0.68..0.69).contains(&rounds.shortfall.unwrap()));
     }
 
     #[test]

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::rounds::Runner;
 use crate::analysis::effects::Effects;
 use crate::analysis::engine::Evaluation;
+use crate::analysis::target::bursts;
 use crate::analysis::{Invocation, Progress, ending, system};
 use crate::core::Ending;
 use crate::error::Error;
@@ -16,6 +17,10 @@ use crate::runtime::{self, Pool, Statistics};
 
 /// The configuration of the sequential build. Number `n + 1` is the parallel build on `threads[n]`.
 pub const SEQUENTIAL_CONFIG: usize = 0;
+
+/// About a millisecond, which is little beside a run.
+const CONTROL_BURSTS: usize = 12;
+const CONTROL_BUDGET: Duration = Duration::from_millis(5);
 
 pub struct NativeRunner<'a> {
     invocation: &'a Invocation,
@@ -126,6 +131,17 @@ impl Runner for NativeRunner<'_> {
         }?;
         self.compare(&run, config)?;
         Ok(run.statistics)
+    }
+
+    fn control(&mut self, config: usize) -> Duration {
+        // The first bursts meet the last run's threads on their way to sleep.
+        let bursts = bursts::control(self.threads_of(config), CONTROL_BURSTS, CONTROL_BUDGET);
+        let settled = &bursts[bursts.len() / 4..];
+        settled.iter().map(|it| it.all).sum::<Duration>() / settled.len().max(1) as u32
+    }
+
+    fn kept_waiting(&self, config: usize) -> Duration {
+        system::time_kept_waiting().unwrap_or_default() / self.threads_of(config) as u32
     }
 
     fn clock(&self) -> Duration {

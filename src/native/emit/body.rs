@@ -12,6 +12,7 @@ use super::control::Exit;
 use super::counters::Counters;
 use super::parts::Parts;
 use super::profile::Profiling;
+use super::sampling::Traced;
 use super::{Emitter, Routine, machine_type};
 use crate::native::ir::{Atom, Function, Kind, Var};
 use crate::native::plan::Passing;
@@ -49,6 +50,7 @@ pub struct Body<'e, 'a> {
     cold: bool,
     pub counters: Option<Counters>,
     pub profiling: Profiling,
+    pub traced: Option<Traced>,
     /// The innermost fork or range.
     pub parts: Parts,
     /// The caller's pinned register, in a function that the runtime calls.
@@ -84,6 +86,7 @@ impl<'e, 'a> Body<'e, 'a> {
             cold: false,
             counters: None,
             profiling: Profiling::default(),
+            traced: None,
             parts: Parts::Unwatched,
             saved_pin: None,
             imports: FxHashMap::default(),

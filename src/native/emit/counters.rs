@@ -72,10 +72,15 @@ impl Body<'_, '_> {
     }
 
     fn add(&mut self, which: usize, amount: Value) {
-        let Some(counters) = &mut self.counters else { return };
+        let is_kept = which == 0 || self.counts_depth();
+        let Some(counters) = self.counters.as_mut().filter(|_| is_kept) else { return };
         counters.touched[which] = true;
         let variable = counters.local[which];
         self.increase(variable, amount);
+    }
+
+    pub fn counts_depth(&self) -> bool {
+        self.counters.is_some() && !self.emitter.options.samples
     }
 
     /// Adds work, and with it slack if there is any.
@@ -129,6 +134,9 @@ impl Body<'_, '_> {
         let before = is_bulk.then(|| self.now());
         self.tick(amounts[0], slack);
         before.into_iter().for_each(|before| self.widened(before));
+        if self.emitter.options.samples {
+            self.flush_counters();
+        }
     }
 
     pub fn flush_counters(&mut self) {
@@ -136,8 +144,13 @@ impl Body<'_, '_> {
         let Some(Counters { local, touched, .. }) = self.counters else { return };
         // Inside a loop, code that is still to be written may have run already.
         let looping = self.loops > 0;
-        let registers = self.registers();
-        for which in (0..2).filter(|&which| touched[which] || looping) {
+        let (registers, options) = (self.registers(), self.emitter.options);
+        if options.samples && (touched[0] || looping) {
+            let work = self.builder.use_var(local[0]);
+            self.count_down(work);
+        }
+        let kept = if options.samples { usize::from(options.limits_steps) } else { 2 };
+        for which in (0..kept).filter(|&which| touched[which] || looping) {
             let pending = self.builder.use_var(local[which]);
             let before = self.load(registers, TOTALS[which]);
             let after = self.builder.ins().iadd(before, pending);
@@ -173,6 +186,12 @@ impl Body<'_, '_> {
         [work, self.builder.ins().isub(work, slack)]
     }
 
+    /// The work that has yet to be flushed.
+    pub fn pending_work(&mut self) -> Value {
+        self.mask_ticks();
+        self.builder.use_var(self.counters.expect("the code counts").local[0])
+    }
+
     fn total_depth(&mut self) -> Value {
         let registers = self.registers();
         let [work, slack] = TOTALS.map(|offset| self.load(registers, offset));
@@ -193,9 +212,12 @@ impl Body<'_, '_> {
     /// Starts a part, which counts from zero until `rewind`. A brief part calls nothing.
     pub fn mark(&mut self, brief: bool) -> Option<PartStart> {
         let counters = self.counters?;
-        let brief = brief && self.emitter.options.grain.is_none();
+        let brief = brief && !self.parts.are_each_reported();
         if !brief {
             self.show_steps();
+        }
+        if !self.counts_depth() {
+            return None;
         }
         self.mask_ticks();
         let local = counters.local.map(|variable| self.builder.use_var(variable));

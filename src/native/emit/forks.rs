@@ -46,7 +46,8 @@ impl<'a> Body<'_, 'a> {
     }
 
     pub fn fork(&mut self, fork: &'a Fork) -> Vec<Value> {
-        self.unmasked(&fork.parts, |this| this.with_parts(true, |this| this.both_parts(fork)))
+        let is_watched = !fork.parts.iter().all(|part| self.is_below_grain(part));
+        self.unmasked(&fork.parts, |this| this.with_parts(is_watched, |this| this.both_parts(fork)))
     }
 
     fn both_parts(&mut self, fork: &'a Fork) -> Vec<Value> {
@@ -174,7 +175,10 @@ impl<'a> Body<'_, 'a> {
     pub fn piece(&mut self, range: &'a Range, descriptor: Option<i64>, params: &[Value]) {
         self.define(self.captured(range.index), &params[2..]);
         let have_costs = range.order == Order::SideBySide;
-        self.with_parts(have_costs, |this| this.indices(range, descriptor, params[0], params[1]));
+        self.with_parts(have_costs, |this| {
+            this.report_only_the_whole(&range.body);
+            this.indices(range, descriptor, params[0], params[1]);
+        });
     }
 
     fn indices(&mut self, range: &'a Range, descriptor: Option<i64>, low: Value, high: Value) {
@@ -220,7 +224,7 @@ impl<'a> Body<'_, 'a> {
         record: Option<Value>,
     ) -> Option<Value> {
         let brief = range.body.is_brief();
-        let counted = self.counters.is_some();
+        let counted = self.counts_depth();
         let carried = vec![Kind::Word; 1 + usize::from(counted)];
         let (claim, run, done) =
             (self.new_block(&carried), self.new_block(&[]), self.new_block(&[]));
@@ -240,6 +244,10 @@ impl<'a> Body<'_, 'a> {
         }
         if let Some(record) = record {
             self.store(stop, record, 8 * RANGE_NEXT);
+        }
+
+        if range.order != Order::SideBySide {
+            self.hasten_beat(|this| this.builder.ins().isub(stop, claimed[0]));
         }
 
         let turn = self.new_block(&carried);

@@ -119,6 +119,7 @@ impl Body<'_, '_> {
 
     pub fn object(&mut self, words: &[Value], points: bool) -> Value {
         let object = self.allocate(words.len(), points);
+        self.touch(object, true);
         self.store_all(words, object, 0);
         object
     }

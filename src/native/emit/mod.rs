@@ -11,6 +11,7 @@ mod memory;
 mod ops;
 mod parts;
 mod profile;
+mod sampling;
 mod services;
 mod symbols;
 mod versions;

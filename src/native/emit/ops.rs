@@ -18,6 +18,7 @@ impl Body<'_, '_> {
             Some(&Atom::Int(n)) => Some(n),
             _ => None,
         };
+        self.sample_operation(op, &values);
         let result = match op {
             Op::Int(op) | Op::Exact(op) => self.integer(op, values[0], values[1], constant),
             Op::Checked(op, site) => self.checked(op, values[0], values[1], constant, site),

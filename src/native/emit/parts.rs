@@ -7,7 +7,8 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_frontend::Variable;
 
 use super::body::Body;
-use crate::native::ir::IntCC;
+use crate::limits::deep;
+use crate::native::ir::{Block, IntCC, Op, Stmt, Transfer};
 use crate::native::probe::graph::{Counts, report_join, report_part, restart};
 use crate::native::probe::log::{DEEPEST_END, DEEPEST_START, FORK, HEADER_WORDS};
 use crate::native::probe::services::{compact, forget, join};
@@ -30,7 +31,23 @@ pub enum Parts {
         part_start: Variable,
         /// The greatest depth of the parts since the last that was reported.
         quiet: Variable,
+        /// If not, the parts are too small for that, and only the whole is.
+        are_reported: bool,
     },
+}
+
+/// No brief part has this much work, short of being thousands of lines long.
+const SMALL_PART: u64 = 1 << 10;
+
+impl Parts {
+    pub fn are_each_reported(self) -> bool {
+        matches!(self, Parts::Graphed { are_reported: true, .. })
+    }
+}
+
+fn has_bulk_work(block: &Block) -> bool {
+    block.stmts.iter().any(|stmt| matches!(stmt, Stmt::Op(_, Op::TickBy, _)))
+        || deep(|| block.transfers().flat_map(Transfer::blocks).any(has_bulk_work))
 }
 
 impl Body<'_, '_> {
@@ -45,7 +62,7 @@ impl Body<'_, '_> {
                     self.builder.def_var(variable, value);
                     variable
                 });
-                Parts::Graphed { start, part_start, quiet }
+                Parts::Graphed { start, part_start, quiet, are_reported: true }
             }
             _ => Parts::Unwatched,
         };
@@ -53,6 +70,21 @@ impl Body<'_, '_> {
         let written = write(self);
         self.parts = outer;
         written
+    }
+
+    /// Whether the code records a graph that is too coarse to show this part or anything in it.
+    pub fn is_below_grain(&self, part: &Block) -> bool {
+        self.emitter.options.grain.is_some_and(|grain| grain >= SMALL_PART)
+            && part.is_brief()
+            && !has_bulk_work(part)
+    }
+
+    /// Leaves a range's elements out of the graph if they are below its grain.
+    pub fn report_only_the_whole(&mut self, element: &Block) {
+        let is_small = self.is_below_grain(element);
+        if let Parts::Graphed { are_reported, .. } = &mut self.parts {
+            *are_reported = !is_small;
+        }
     }
 
     fn open_logged(&mut self) -> Parts {
@@ -87,11 +119,14 @@ impl Body<'_, '_> {
         match self.parts {
             Parts::Unwatched => {}
             Parts::Logged => self.keep_deeper(depth, deepest),
-            Parts::Graphed { start, part_start, quiet } => {
-                let ([work, _], began) = (self.now(), self.builder.use_var(part_start));
+            Parts::Graphed { start, part_start, quiet, are_reported } => {
                 let before = self.builder.use_var(quiet);
                 let after = self.builder.ins().smax(before, depth);
                 self.builder.def_var(quiet, after);
+                if !are_reported {
+                    return;
+                }
+                let ([work, _], began) = (self.now(), self.builder.use_var(part_start));
                 self.builder.def_var(part_start, work);
                 self.if_crossed(began, work, |this| {
                     let reached = this.builder.ins().iadd(start[1], depth);

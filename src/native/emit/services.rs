@@ -37,10 +37,21 @@ impl Body<'_, '_> {
     }
 
     fn poll_if(&mut self, test: Value) {
-        self.unlikely(test, |this, next| {
-            this.service(poll as *const (), this.top, &[]);
-            this.jump(next, &[]);
-        });
+        let due = self.beat_is_due();
+        let (cold, next) = (self.cold_block(&[]), self.new_block(&[]));
+        if let Some(due) = due {
+            let not_due = self.new_block(&[]);
+            self.branch(due, cold, not_due);
+            self.enter(not_due);
+        }
+        self.branch(test, cold, next);
+        self.enter(cold);
+        if due.is_some() {
+            self.flush_counters();
+        }
+        self.service(poll as *const (), self.top, &[]);
+        self.jump(next, &[]);
+        self.enter(next);
     }
 
     /// The poll before a function's first call, which is also its stack check.

@@ -3,19 +3,19 @@
 //! Each finds a [`Counts`] in the scratch words. It is safe to call only from graph-recording code,
 //! with its worker's registers and its own listener.
 
-use super::{Listener, ListenerCell};
+use super::{GraphRecorder, Listener, ListenerCell};
 use crate::core::Cost;
-use crate::profile::GraphBuilder;
+use crate::profile::traffic::TrafficBuilder;
 use crate::runtime::abi::Registers;
 
 /// The start of a part or a fork as work and depth, then its end; and then the greatest depth of
 /// the parts that have gone unreported since the last that was reported.
 pub type Counts<T> = [T; 5];
 
-unsafe fn builder<'a>(listener: &ListenerCell) -> &'a mut GraphBuilder {
-    let Listener::Graph(mut builder) = listener.get() else { unreachable!("no graph listens") };
-    // SAFETY: `Compiled::record` lends the builder for the whole run, and only one thread reports.
-    unsafe { builder.as_mut() }
+pub(super) unsafe fn recorder<'a>(listener: &ListenerCell) -> &'a mut GraphRecorder {
+    let Listener::Graph(mut recorder) = listener.get() else { unreachable!("no graph listens") };
+    // SAFETY: `Compiled::record` lends the recorder for the whole run, and only one thread reports.
+    unsafe { recorder.as_mut() }
 }
 
 unsafe fn read(registers: *mut Registers) -> (Cost, Cost, u64) {
@@ -31,7 +31,8 @@ pub unsafe extern "C" fn report_part(
     fork_work: u64,
 ) {
     // SAFETY: the contract at the top of this file.
-    let (builder, (start, end, quiet)) = unsafe { (builder(listener), read(registers)) };
+    let (builder, (start, end, quiet)) =
+        unsafe { (&mut recorder(listener).graph, read(registers)) };
     builder.part(start, end);
     builder.unreported_parts(Cost::new(fork_work, start.depth.0), start.work, quiet);
 }
@@ -43,7 +44,8 @@ pub unsafe extern "C" fn report_join(
     _: u64,
 ) {
     // SAFETY: the contract at the top of this file.
-    let (builder, (start, end, quiet)) = unsafe { (builder(listener), read(registers)) };
+    let (builder, (start, end, quiet)) =
+        unsafe { (&mut recorder(listener).graph, read(registers)) };
     builder.unreported_parts(start, end.work, quiet);
     builder.join(start, end);
 }
@@ -51,5 +53,7 @@ pub unsafe extern "C" fn report_join(
 /// Setting up is over, and the counts start again from zero.
 pub unsafe extern "C" fn restart(_: *mut Registers, _: *mut u64, listener: &ListenerCell, _: u64) {
     // SAFETY: the contract at the top of this file.
-    unsafe { builder(listener) }.clear();
+    let recorder = unsafe { recorder(listener) };
+    recorder.graph.clear();
+    recorder.traffic = TrafficBuilder::default();
 }

@@ -9,6 +9,7 @@ mod recorder;
 mod resolver;
 pub mod services;
 pub mod slot;
+pub mod traffic;
 
 use std::cell::Cell;
 use std::ptr::NonNull;
@@ -18,6 +19,7 @@ pub use resolver::ProfileRequest;
 
 use super::Compiled;
 use crate::core::Observer;
+use crate::profile::traffic::TrafficBuilder;
 use crate::profile::{GraphBuilder, RawProfile, SourceLine};
 use counter_map::{CounterMap, ProfileEvent, Step};
 use observer::{Driver, Notices, Receiver};
@@ -39,13 +41,19 @@ pub enum Probe {
     Site(SourceLine),
 }
 
+/// What a graph-recording build reports to.
+pub struct GraphRecorder {
+    pub graph: GraphBuilder,
+    pub traffic: TrafficBuilder,
+}
+
 /// The instrument that a run reports to. Each is borrowed for that run, whatever its type says.
 #[derive(Clone, Copy, Default)]
 pub enum Listener {
     #[default]
     None,
     Profile(NonNull<ProfileState<'static>>),
-    Graph(NonNull<GraphBuilder>),
+    Graph(NonNull<GraphRecorder>),
     Observer(NonNull<dyn Receiver>),
     /// The build's own, which its code reaches directly.
     Detector,
@@ -90,10 +98,11 @@ impl Compiled {
         (result, profile)
     }
 
-    /// Lets `run` run a graph-recording build once, and gives the builder that it reported to.
-    pub fn record<T>(&mut self, run: impl FnOnce(&mut Compiled) -> T) -> (T, GraphBuilder) {
-        let mut builder = GraphBuilder::new(self.options.grain.expect("the build records a graph"));
-        (self.reporting_to(Listener::Graph(NonNull::from(&mut builder)), run), builder)
+    /// Lets `run` run a graph-recording build once, and gives what it reported.
+    pub fn record<T>(&mut self, run: impl FnOnce(&mut Compiled) -> T) -> (T, GraphRecorder) {
+        let graph = GraphBuilder::new(self.options.grain.expect("the build records a graph"));
+        let mut recorder = GraphRecorder { graph, traffic: TrafficBuilder::default() };
+        (self.reporting_to(Listener::Graph(NonNull::from(&mut recorder)), run), recorder)
     }
 
     /// Lets `run` run an observed build once. A worker's thread calls the observer, with room for a

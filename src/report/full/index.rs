@@ -116,6 +116,7 @@ pub fn document(summary: &GallerySummary) -> Document {
 mod tests {
     use super::*;
     use crate::analysis::bounds::Bounds;
+    use crate::analysis::model::Constraint;
     use crate::analysis::speedup::LostTime;
     use crate::analysis::summary::WorkloadSummary;
     use crate::core::Cost;
@@ -138,6 +139,7 @@ mod tests {
             oversubscribed: threads > 2,
             bounds: Bounds::at(cost, threads),
             predicted: if threads == 2 { predicted } else { threads as f64 },
+            limit: Constraint::None,
             lost_time: LostTime::between(&Statistics::default(), &Statistics::default()),
         };
         let rows = [1, 2, 8].map(row).to_vec();

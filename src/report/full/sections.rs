@@ -43,8 +43,8 @@ fn stand_ins(report: &Report) -> Vec<Element> {
 
 fn speedup(report: &Report) -> Vec<Element> {
     let (measured, title) = (&report.speedup, report.invocation.title());
-    let mut elements: Vec<Element> =
-        measured.warnings.iter().cloned().map(Element::Warning).collect();
+    let warnings = measured.warnings.iter().chain(report.prediction_warnings());
+    let mut elements: Vec<Element> = warnings.cloned().map(Element::Warning).collect();
     elements.extend([
         Element::plot(
             "speedup.svg",
@@ -92,6 +92,7 @@ fn parallelism(report: &Report) -> Vec<Element> {
         ),
         Element::Table(predict::table(prediction)),
         Element::Prose(predict::legend(prediction)),
+        Element::Prose(predict::machine(prediction)),
     ]
 }
 
@@ -201,7 +202,7 @@ fn method(report: &Report) -> Vec<Element> {
             "Times are medians of {}, after a warm-up, with the thread counts taking turns and \
              compilation not timed. Intervals are 95% bootstrap intervals. Every run's value \
              was compared with the first. The prediction uses no parallel run of this program, and \
-             is untested beyond this machine's cores.",
+             beyond this machine's cores it is a simulation.",
             format::plural(rounds, "round"),
         )),
     ];

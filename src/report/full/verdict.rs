@@ -1,5 +1,6 @@
 //! A report's verdict, in a sentence or two.
 
+use crate::analysis::model::Constraint;
 use crate::analysis::profile::{CriticalLoop, LoopKind};
 use crate::analysis::report::Report;
 use crate::analysis::verdict::{Evidence, Scaling};
@@ -37,7 +38,18 @@ fn without_races(report: &Report) -> String {
             format::real(best),
             format::count(cores as u64),
         ),
-        Scaling::Ample => "so depth is not the limit".to_owned(),
+        Scaling::Ample => match report.verdict.limits.iter().find(|it| it.1 == Constraint::Depth) {
+            Some(&(from, _)) => {
+                format!("so depth is not the limit below {}", format::plural(from, "core"))
+            }
+            None => "so depth is not the limit".to_owned(),
+        },
+        Scaling::OnTarget { cores, speedup } => format!(
+            "and the predicted speedup on {}, with {}, is {}",
+            report.speedup.target().unwrap_or_default(),
+            format::plural(cores, "core"),
+            format::real(speedup),
+        ),
     };
     let evidence = match &report.verdict.evidence {
         None => String::new(),
@@ -57,7 +69,17 @@ fn without_races(report: &Report) -> String {
         }
     };
     let parallelism = format::real(report.speedup.cost.parallelism());
-    format!("Parallelism is {parallelism}, {scaling}{evidence}.")
+    format!("Parallelism is {parallelism}, {scaling}{evidence}.{}", limits(&report.verdict.limits))
+}
+
+fn limits(limits: &[(usize, Constraint)]) -> String {
+    let from = |&(cores, limit): &(usize, Constraint)| {
+        format!("{} from {}", limit.name(), format::plural(cores, "core"))
+    };
+    match Vec::from_iter(limits.iter().map(from)).join(", then ") {
+        none if none.is_empty() => none,
+        limits => format!(" The predicted limit is {limits}."),
+    }
 }
 
 fn critical_loop(report: &Report, found: &CriticalLoop) -> String {

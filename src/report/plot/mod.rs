@@ -21,6 +21,8 @@ impl Colour {
     pub const PURPLE: Colour = Colour(0xa6, 0x55, 0x9e);
     pub const GOLD: Colour = Colour(0xc2, 0x95, 0x00);
     pub const SKY: Colour = Colour(0x4d, 0xa8, 0xdc);
+    pub const RED: Colour = Colour(0xa3, 0x16, 0x2e);
+    pub const BROWN: Colour = Colour(0x5c, 0x40, 0x22);
     pub const GREY: Colour = Colour(0x6b, 0x76, 0x84);
 
     /// The colour for one of several like series.

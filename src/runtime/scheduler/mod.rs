@@ -11,7 +11,7 @@ mod steal;
 pub use job::{Part, TaskResult};
 pub use memory::StackTurn;
 pub use queue::JobQueue;
-pub use steal::{HOLD_OFF, expected_delay, send_heartbeats};
+pub use steal::{HOLD_OFF, WORTHWHILE, expected_delay};
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;

@@ -18,22 +18,19 @@ const AFTER_AN_OFFER: Nanos = MICROSECOND / 2;
 impl Worker<'_> {
     /// Serves an idle worker, or else says when to ask again.
     pub fn answer_request(&self, top: *mut u64) {
-        self.pause_sampling();
         let (queue, promoted) = (&self.handle.queue, self.promote(top));
         let now = self.run.clock.now();
-        let pause =
-            self.sample_request(promoted.is_some(), now).unwrap_or_else(|| match promoted {
-                Some(started) => {
-                    self.note_scheduling(started, now);
-                    AFTER_AN_OFFER
-                }
-                None => {
-                    self.issue_tickets();
-                    queue.request_interval(now)
-                }
-            });
+        let pause = match promoted {
+            Some(started) => {
+                self.note_scheduling(started, now);
+                AFTER_AN_OFFER
+            }
+            None => {
+                self.issue_tickets();
+                queue.request_interval(now)
+            }
+        };
         queue.defer_requests_until(now + pause);
-        self.resume_sampling();
     }
 
     /// Offers waiting parts unasked, as the worker will answer no request for about `expected`. Their
@@ -44,8 +41,8 @@ impl Worker<'_> {
         }
         self.pause_sampling();
         for _ in 0..expected / LONG {
-            let Some(now) = self.promote(top) else { break };
-            self.sample_offer(now);
+            let Some(_) = self.promote(top) else { break };
+            self.sample_offer();
         }
         self.resume_sampling();
     }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::time::Duration;
 
 use super::job::{Job, TaskResult};
 use super::queue::request_interval;
@@ -11,7 +10,6 @@ use crate::runtime::abi::{RAISED, STOPPED};
 use crate::runtime::backoff::{Backoff, sleep_time};
 use crate::runtime::clock::{MICROSECOND, Nanos};
 use crate::runtime::handle::WANTED;
-use crate::runtime::placement::{cores, current_core, move_off};
 use crate::runtime::run::RunState;
 use crate::runtime::worker::Worker;
 
@@ -49,28 +47,6 @@ pub fn redeem_ticket(run: &RunState, victim: usize) {
 pub fn expected_delay(lull: Nanos) -> Nanos {
     let asleep = sleep_time(lull);
     request_interval(lull).max(asleep + if asleep > 0 { TIMER_SLACK } else { 0 }) / 2
-}
-
-/// For a while, asks a run's only worker for work as often as it allows, and takes none.
-pub fn send_heartbeats(run: &RunState, time: Duration) {
-    let (mut now, handle) = (run.clock.now(), &run.workers[0]);
-    let end = now + time.as_nanos() as Nanos;
-    while now < end && run.ended.get().is_none() {
-        if handle.queue.may_be_asked(now) {
-            handle.queue.defer_requests_until(Nanos::MAX);
-            run.heartbeat_at.store(now, Relaxed);
-            handle.request(WANTED);
-            if cores() > 1 && handle.core() == current_core() {
-                move_off(handle.core().into_iter());
-            }
-        }
-        if cores() > 1 {
-            std::hint::spin_loop()
-        } else {
-            std::thread::sleep(Duration::from_micros(20))
-        }
-        now = run.clock.now();
-    }
 }
 
 impl Worker<'_> {

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::process::{ANSWERED, NoAnswer, Process};
 use crate::analysis::check::{self, CheckPlan};
+use crate::analysis::model::Sampling;
 use crate::analysis::{Invocation, Progress, Settings, graph, profile};
 use crate::core::{Cost, Ending, Outcome};
 use crate::error::Error;
@@ -171,14 +172,19 @@ fn checked(program: &str) -> Finding {
     Finding::Right(output)
 }
 
-/// `check` compiles neither the build that profiles nor the one that records a graph.
+/// `check` compiles none of the builds that profile, record a graph or time tasks.
 fn profile_difference(invocation: &Invocation, cost: Cost) -> Result<Option<String>, Error> {
     let scope = profile::scope(invocation, false);
     let found = profile::profile(invocation, 2, &scope)?.profile;
     let expected = profile::by_reference(invocation, &scope, &[])?.profile;
-    let recorded = graph::folded(invocation, 16)?.cost();
+    // A coarse graph has other code, which leaves small parts out.
+    let recorded =
+        graph::folded(invocation, if cost.work.0.is_multiple_of(2) { 16 } else { 1024 })?.cost();
+    let sampled = Sampling::new(invocation)?.run(&mut invocation.pool(1)?, 1)?.0.work;
     Ok(if found != expected {
         Some(format!("the native profile is {found:?}, but the reference's is {expected:?}"))
+    } else if sampled != cost.work.0 {
+        Some(format!("the timed tasks have work {sampled}, but the run {cost:?}"))
     } else {
         (recorded != cost).then(|| format!("the graph has {recorded:?}, but the run {cost:?}"))
     })
