@@ -30,11 +30,45 @@ programs!(lists integers words reals widths text vectors times streams forks seq
 programs!(revision smlnj directories readers);
 
 #[test]
+fn a_throw_may_leave_a_callcc_that_is_still_running() {
+    let text = "open SMLofNJ.Cont
+        fun product xs = callcc (fn k => foldl (fn (0, _) => throw k ~1 | (x, p) => x * p) 1 xs);
+        (product [2, 3], product [2, 0, 3], callcc (fn k => 1 + callcc (fn _ => throw k 5 handle Div => 0)),
+         callcc (fn _ => 1 div 0) handle Div => 7)";
+    Folder::with("a.sml", text).workspan(&["run", "a.sml"]).exits(0).prints("(6, ~1, 5, 7)");
+}
+
+#[test]
+fn code_that_counts_on_31_bits_gets_a_warning() {
+    let run = |text: &str| Folder::with("a.sml", text).workspan(&["run", "a.sml"]).exits(0);
+    run("val top : Word31.word = 0wx7FFFFFFF; top + 0w1 = 0w0").complains("write `Word31.+`");
+    run("structure I = Int31; I.fromInt 1 * 2").complains("write `Int31.+`");
+    assert_eq!(run("(Word31.+ (0wx7FFFFFFF, 0w1), 1 + 2, (0w1 : Word8.word) + 0w1)").stderr, "");
+
+    let generator = "structure Random210 = struct
+        fun randomInt i = 7 * i fun randomReal i = real (randomInt i) / real (valOf Int.maxInt) end";
+    let with = |main: &str| {
+        let folder =
+            Folder::with("a.sml", format!("use \"r.sml\"; {main}")).and("r.sml", generator);
+        folder.workspan(&["run", "a.sml"]).exits(0)
+    };
+    with("Random210.randomReal 1").complains("random reals are not uniform");
+    assert_eq!(with("Random210.randomInt 1").stderr, "");
+}
+
+#[test]
 fn what_needs_smlnjs_runtime_ends_the_program() {
     for (call, name) in [
         ("size (Unsafe.cast [1])", "Unsafe.cast between different types"),
         ("Word8Vector.length (Unsafe.blastWrite 1.0)", "Unsafe.blastWrite"),
-        ("SMLofNJ.Cont.callcc (fn _ => 1)", "SMLofNJ.Cont.callcc"),
+        (
+            "let open SMLofNJ.Cont in callcc (fn k => throw k 1 handle _ => 2) end",
+            "past a handler of every exception",
+        ),
+        (
+            "let open SMLofNJ.Cont val r = ref NONE in callcc (fn k => r := SOME k); throw (valOf (!r)) () end",
+            "a callcc that has returned",
+        ),
     ] {
         let folder = Folder::with("a.sml", format!("fun main n = {call} handle _ => n"));
         folder.workspan(&["run", "a.sml"]).exits(0);

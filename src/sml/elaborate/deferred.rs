@@ -24,6 +24,8 @@ pub enum Deferred<'a> {
     Flexible(Ty, Span),
     /// A use of `Unsafe.cast`, with its type there.
     Cast(Ty, Span),
+    /// An overloaded operator in a file that names `Word31` or `Int31`, with its type there.
+    Arithmetic(Ty, Span),
     Match(MatchKind, Vec<&'a [TypedPattern<'a>]>, Span),
 }
 
@@ -80,6 +82,7 @@ impl<'a> Elaborator<'a> {
                     self.check_match(match_kind, &rows, span)
                 }
                 Deferred::Cast(ty, span) => self.check_cast(ty, span),
+                Deferred::Arithmetic(ty, span) => self.check_arithmetic(ty, span),
                 Deferred::Overloaded(_) | Deferred::Flexible(..) => {}
             }
         }

@@ -43,8 +43,9 @@ impl<'a> Elaborator<'a> {
             }
             ExprKind::Name(text) => {
                 let value = self.find_value(Name { text, span })?;
-                self.instantiate(value, span)
-                    .map(|(denotation, ty)| (TypedExprKind::Value(denotation), ty))
+                let (denotation, ty) = self.instantiate(value, span)?;
+                self.check_width(Name { text, span }, value, ty);
+                Ok((TypedExprKind::Value(denotation), ty))
             }
             ExprKind::Selector(label) => {
                 let field = self.types.fresh();
@@ -254,6 +255,7 @@ impl<'a> Elaborator<'a> {
             let value = self.find_value(Name { text, span: function.span })?;
             let operand = self.expr(argument)?;
             let (denotation, ty) = self.instantiate(value, function.span)?;
+            self.check_width(Name { text, span: function.span }, value, ty);
             (TypedExpr { kind: TypedExprKind::Value(denotation), ty, span: function.span }, operand)
         } else if let ExprKind::Selector(_) = function.kind {
             let operand = self.expr(argument)?;

@@ -54,6 +54,7 @@ impl<'a> Elaborator<'a> {
     /// Looks up a name, which may be long.
     pub fn find(&mut self, space: Namespace, name: Name<'a>) -> Checked<Item<'a>> {
         let Some((first, _)) = name.text.split_once('.') else {
+            self.note_width(name);
             return self.lookup((space, name.text))?.ok_or_else(|| self.unknown(space, name));
         };
         let env = self.find_structure(Name { text: first, ..name })?;

@@ -28,6 +28,7 @@ mod skeleton;
 mod structures;
 mod substitute;
 mod values;
+mod widths;
 
 use bumpalo::Bump;
 use datatypes::Place;
@@ -119,6 +120,7 @@ pub struct Elaborator<'a> {
     initial: StaticEnv<'a>,
     functions: functions::FunctionNames,
     structures: Vec<builders::KnownStructure<'a>>,
+    narrow: widths::Narrow,
     /// The value of the last top-level declaration, if that was an expression.
     closing: Option<&'a env::ValueInfo<'a>>,
     /// From the program's first error on.
@@ -150,6 +152,7 @@ impl<'a> Elaborator<'a> {
             initial,
             functions: functions::FunctionNames::default(),
             structures: Vec::new(),
+            narrow: widths::Narrow::default(),
             closing: None,
             recovery: None,
             depth: 0,

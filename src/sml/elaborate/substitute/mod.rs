@@ -115,7 +115,10 @@ impl<'a> Elaborator<'a> {
             (Substitute::All, _) | (Substitute::Generators, true) => {
                 self.replace_stand_in(name, text, env, StaticEnv::default(), views)
             }
-            (_, true) => Ok(env),
+            (_, true) => {
+                self.note_generator(text.span.file, env);
+                Ok(env)
+            }
             (_, false) => {
                 self.note_stand_in(name, Fate::Noticed);
                 Ok(env)
@@ -254,7 +257,7 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-fn values<'a>(env: StaticEnv<'a>) -> impl Iterator<Item = (&'a str, &'a ValueInfo<'a>)> {
+pub(super) fn values<'a>(env: StaticEnv<'a>) -> impl Iterator<Item = (&'a str, &'a ValueInfo<'a>)> {
     env.entries().iter().filter_map(|&(key, item)| match (key.0, item) {
         (Namespace::Value, Item::Value(value)) => Some((key.1, value)),
         _ => None,

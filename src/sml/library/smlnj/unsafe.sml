@@ -45,10 +45,26 @@ sig
   val isolate : ('a -> unit) -> 'a cont
 end =
 struct
-  type 'a cont = unit
-  fun callcc _ = Layout_.unsupported "SMLofNJ.Cont.callcc"
-  fun throw () _ = Layout_.unsupported "SMLofNJ.Cont.throw"
-  fun isolate _ = ()
+  type 'a cont = 'a -> exn
+
+  (* A throw is an exception, so it can only leave the `callcc` that is still running. It goes through
+     the handlers between, and if one of them stops it, the program ends. *)
+  fun callcc (f : 'a cont -> 'a) : 'a =
+    let
+      exception Throw of 'a
+      val (ended, thrown) = (ref false, ref false)
+      fun check () =
+        if !thrown then Layout_.unsupported "SMLofNJ.Cont.throw past a handler of every exception"
+        else ()
+      fun leave () = (check (); ended := true)
+      fun k x =
+        if !ended then Layout_.unsupported "SMLofNJ.Cont.throw to a callcc that has returned"
+        else (check (); thrown := true; Throw x)
+    in
+      (f k before leave ()) handle Throw x => (ended := true; x) | other => (leave (); raise other)
+    end
+  fun throw (k : 'a cont) (x : 'a) : 'b = raise k x
+  fun isolate (f : 'a -> unit) : 'a cont = fn x => (f x; OS.Process.exit OS.Process.success)
 end
 
 structure SMLofNJ = struct open SMLofNJ structure Cont = Cont_ end
