@@ -11,6 +11,7 @@ use crate::core::{Expr, ExprId, ExprKind, Focus, Prim, Program, TypeKind};
 use crate::error::Error;
 use crate::native;
 use crate::primitives::Gauge;
+use crate::sml::SINGLE_THREADED;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effects {
@@ -98,8 +99,13 @@ impl Mutation {
             let (ExprKind::Prim(prim, operands), true) = (&program[id].kind, in_fork) else {
                 continue;
             };
+            let file = program.sources.file(program[id].span.file);
+            let is_claimed = file.is_some_and(|it| it.library && it.name == SINGLE_THREADED);
             for &operand in operands {
                 let ty = program[operand].ty;
+                if is_claimed && matches!(program.types[ty], TypeKind::Array(_)) {
+                    continue;
+                }
                 touched.extend(in_focus.then_some(ty));
                 let is_atomic = matches!(prim, Prim::CompareSwap | Prim::FetchAdd);
                 updates.extend(written.contains(&operand).then_some((ty, is_atomic)));
@@ -146,7 +152,8 @@ impl Invocation {
                      schedule; see `workspan races`"
                 )
             }));
-            notes.extend(found.contention.iter().find(matters).map(|_| ATOMICS.to_owned()));
+            let contention = found.contention.iter().find(matters).filter(|_| possible.atomic);
+            notes.extend(contention.map(|_| ATOMICS.to_owned()));
         } else if possible.atomic {
             notes.push(ATOMICS.to_owned());
         } else if possible.plain {

@@ -21,6 +21,7 @@ use std::path::Path;
 use bumpalo::Bump;
 pub use catalogue::catalogue;
 use elaborate::{Elaborator, Library, StandIns};
+pub use library::SINGLE_THREADED;
 pub use project::{Disk, FileSystem};
 pub use stand_in::{Fate, StandIn, Substitute};
 

@@ -72,6 +72,21 @@ fn each_function_keeps_to_its_published_bounds() {
     assert!(broken.is_empty(), "{}", broken.join("\n"));
 }
 
+#[test]
+fn single_threaded_sequences_draw_a_note_only_if_tasks_update_them() {
+    let cost = |last: &str| {
+        let source = format!(
+            "use \"{}\"; structure Q = ArraySequence structure S = MkSTSequence (structure Seq = Q)
+             val s = S.inject (Q.tabulate (fn i => (i div 2, i)) 9) (S.fromSeq (Q.tabulate id 9));
+             {last}",
+            project("tests/course/2013.sml").display()
+        );
+        on(&source, &["cost", "--substitute", "--no-optimise"]).exits(0).stderr.contains("schedule")
+    };
+    assert!(!cost("Q.length (Q.tabulate (fn _ => S.toSeq s) 9)"));
+    assert!(cost("Q.length (Q.tabulate (fn i => S.update (i, 0) s) 9)"));
+}
+
 const LEAVES: &str = "
     structure Primitives = struct fun par (f, g) = let val a = f () in (a, g ()) end end
     fun main n =

@@ -16,6 +16,10 @@ macro_rules! files {
     };
 }
 
+/// The file of 15-210's single-threaded sequences. Only the version that has claimed their ref may change
+/// their arrays, and that costs the same under every schedule.
+pub const SINGLE_THREADED: &str = "basis/course/single.sml";
+
 /// The name and the text of each file. Each sees those before it.
 pub const FILES: &[(&str, &str)] = files! {
     "general" "list" "vector" "mono" "array2" "scan" "integer" "word" "char" "string" "real" "time"
