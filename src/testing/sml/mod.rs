@@ -4,6 +4,7 @@ mod generator;
 mod oracle;
 mod process;
 mod shrink;
+mod tuples;
 
 use std::ops::Range;
 use std::path::PathBuf;

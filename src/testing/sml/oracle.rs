@@ -105,9 +105,11 @@ fn first_line(program: &str) -> Vec<&str> {
 }
 
 pub fn invocation(program: &str) -> Result<Invocation, Error> {
-    let (path, options) = (Path::new("generated.sml"), LoadOptions::default());
-    let input = Input::from_text(path, program.to_owned(), Dialect::StandardMl, &options);
     let flags = first_line(program);
+    let parallel_tuples = flags.contains(&"--parallel-tuples");
+    let (path, options) =
+        (Path::new("generated.sml"), LoadOptions { parallel_tuples, ..<_>::default() });
+    let input = Input::from_text(path, program.to_owned(), Dialect::StandardMl, &options);
     let focus = flags.windows(2).find(|pair| pair[0] == "--focus").map(|pair| pair[1].to_owned());
     let [stress, no_optimise] = ["--stress", "--no-optimise"].map(|flag| flags.contains(&flag));
     let settings = Settings { stress, no_optimise, focus, ..Settings::default() };
