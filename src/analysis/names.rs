@@ -10,24 +10,21 @@ const LISTED: usize = 8;
 /// The functions with this name or alias; failing that, those whose qualified name ends in it. The
 /// user's functions come before the library's. Functions that share one full name are all meant.
 pub fn resolve(program: &Program, name: &str) -> Result<Vec<FunctionId>, Error> {
-    let suffix = format!(".{name}");
+    let spelt = |library| named(program, library).map(|(id, function)| (id, spellings(function)));
     for library in [false, true] {
-        let exact = matching(program, library, |known| known == name);
-        if !exact.is_empty() {
-            return Ok(exact.into_iter().map(|(id, _)| id).collect());
-        }
-        let by_suffix = matching(program, library, |known| known.ends_with(&suffix));
-        let mut full_names: Vec<&str> = by_suffix.iter().map(|&(_, full)| full).collect();
+        let found = matching(spelt(library), name);
+        let mut full_names: Vec<&str> = found.iter().map(|&(_, full)| full).collect();
         full_names.sort_unstable();
         full_names.dedup();
         match full_names.len() {
             0 => {}
-            1 => return Ok(by_suffix.into_iter().map(|(id, _)| id).collect()),
-            _ => return Err(ambiguous(name, &full_names)),
+            1 => return Ok(found.into_iter().map(|(id, _)| id).collect()),
+            _ => return Err(Error::Usage(ambiguous(name, &full_names))),
         }
     }
-    let hint = nearest(program, name).map(|near| format!("; did you mean `{near}`?"));
-    Err(Error::Usage(format!("no function is named `{name}`{}", hint.unwrap_or_default())))
+    let near = |library| nearest(name, spelt(library).flat_map(|(_, spellings)| spellings));
+    let hint = hint(near(false).or_else(|| near(true)));
+    Err(Error::Usage(format!("no function is named `{name}`{hint}")))
 }
 
 /// The library's functions, or the user's.
@@ -41,36 +38,40 @@ fn spellings(function: &Function) -> impl Iterator<Item = &str> {
     std::iter::once(&function.name).chain(&function.aliases).map(String::as_str)
 }
 
-/// Each function that has a spelling that fits, with the first such spelling.
-fn matching(
-    program: &Program,
-    library: bool,
-    fits: impl Fn(&str) -> bool,
-) -> Vec<(FunctionId, &str)> {
-    named(program, library)
-        .filter_map(|(id, function)| Some((id, spellings(function).find(|known| fits(known))?)))
-        .collect()
+/// Those that are spelt as this name; failing that, those with a qualified name that ends in it. Each
+/// comes with the spelling that fits.
+pub fn matching<'a, T>(
+    all: impl Iterator<Item = (T, impl Iterator<Item = &'a str>)>,
+    name: &str,
+) -> Vec<(T, &'a str)> {
+    let suffix = format!(".{name}");
+    let fitting = all.filter_map(|(it, spellings)| {
+        let fits = spellings.filter(|known| *known == name || known.ends_with(&suffix));
+        Some((it, fits.min_by_key(|known| *known != name)?))
+    });
+    let (exact, others): (Vec<_>, Vec<_>) = fitting.partition(|it| it.1 == name);
+    if exact.is_empty() { others } else { exact }
 }
 
-fn ambiguous(name: &str, candidates: &[&str]) -> Error {
+pub fn ambiguous(name: &str, candidates: &[&str]) -> String {
     let mut listed: Vec<String> =
         candidates.iter().take(LISTED).map(|c| format!("`{c}`")).collect();
     if candidates.len() > LISTED {
         listed.push(format!("{} more", candidates.len() - LISTED));
     }
-    Error::Usage(format!("`{name}` is ambiguous; write one of {}", listed.join(", ")))
+    format!("`{name}` is ambiguous; write one of {}", listed.join(", "))
 }
 
-/// The nearest of the names and their suffixes; of the user's, if any is near.
-fn nearest<'a>(program: &'a Program, name: &str) -> Option<&'a str> {
+/// The nearest of these names and their suffixes.
+pub fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let tails =
         |known: &'a str| known.match_indices('.').map(|(dot, _)| &known[dot + 1..]).chain([known]);
-    [false, true].into_iter().find_map(|library| {
-        source::nearest(
-            name,
-            named(program, library).flat_map(|(_, function)| spellings(function)).flat_map(tails),
-        )
-    })
+    source::nearest(name, known.flat_map(tails))
+}
+
+/// What ends the message about an unknown name.
+pub fn hint(near: Option<&str>) -> String {
+    near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default()
 }
 
 #[cfg(test)]

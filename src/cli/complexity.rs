@@ -14,6 +14,7 @@ use crate::analysis::complexity::{Complexity, Grade, Plan, Survey};
 use crate::error::Error;
 use crate::report::complexity::json::ComplexityJson;
 use crate::report::complexity::{self as report, gradescope, page};
+use crate::sml::StandIn;
 
 const PAGE: &str = "complexity.html";
 
@@ -73,7 +74,7 @@ pub fn execute(args: &ComplexityArgs) -> Result<(), Error> {
         budget: args.budget,
         seed: args.seed,
     };
-    let write_grades = |grades: &[Grade], trouble| match &args.gradescope {
+    let write_grades = |grades: &[Grade], trouble: Option<&str>| match &args.gradescope {
         Some(path) => folder::write_file(path, &gradescope::results(grades, trouble)),
         None => Ok(()),
     };
@@ -95,7 +96,7 @@ pub fn execute(args: &ComplexityArgs) -> Result<(), Error> {
             return Err(error);
         }
     };
-    write_grades(&complexity.grades, None)?;
+    write_grades(&complexity.grades, StandIn::warning(&complexity.stand_ins).as_deref())?;
 
     if args.common.json {
         output::json(&ComplexityJson::of(&complexity, args.seed), &[])?;

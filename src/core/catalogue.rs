@@ -7,7 +7,7 @@ use std::ops::Index;
 
 use super::{ExprId, Program, Type};
 use crate::error::Error;
-use crate::source::{Diagnostic, Sources, Span};
+use crate::source::{Diagnostic, FileId, Sources, Span};
 
 pub struct Catalogue {
     /// Not specialised. Its `main` is a `Let` of the top-level declarations.
@@ -18,8 +18,8 @@ pub struct Catalogue {
     pub shapes: Vec<Shape>,
     /// Expressions in the scope of all the declarations. None of them has a type variable.
     pub terms: Vec<ExprId>,
-    /// The functors that nothing applies, whose functions therefore do not exist.
-    pub unapplied: Vec<String>,
+    /// The functors that nothing applies, whose functions therefore do not exist, with their files.
+    pub unapplied: Vec<(String, FileId)>,
 }
 
 /// A function that is declared outside every other.

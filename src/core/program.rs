@@ -101,6 +101,18 @@ impl Program {
         FunctionId(self.functions.len() as u32 - 1)
     }
 
+    /// The lambda that takes the next curried argument after this one's.
+    pub fn next_stage(&self, lambda: ExprId) -> Option<ExprId> {
+        let ExprKind::Lambda(lambda) = &self[lambda].kind else { return None };
+        let mut body = lambda.body;
+        loop {
+            match &self[body].kind {
+                ExprKind::Match(_, arms, _) if arms.len() == 1 => body = arms[0].body,
+                kind => return matches!(kind, ExprKind::Lambda(_)).then_some(body),
+            }
+        }
+    }
+
     /// Whether an expression is a syntactic value, which has no cost and no effect.
     pub fn is_value(&self, expr: ExprId) -> bool {
         let mut waiting = vec![expr];

@@ -58,6 +58,8 @@ impl File {
 pub struct Sources {
     files: Vec<Arc<File>>,
     packages: BTreeSet<FileId>,
+    /// Each file that lists or uses another, with that one.
+    mentions: BTreeSet<(FileId, FileId)>,
 }
 
 impl Sources {
@@ -84,6 +86,15 @@ impl Sources {
 
     pub fn in_library(&self, span: Span) -> bool {
         self.file(span.file).is_some_and(|file| file.library)
+    }
+
+    pub fn note_mention(&mut self, from: FileId, of: FileId) {
+        self.mentions.insert((from, of));
+    }
+
+    /// Whether one file lists or uses another.
+    pub fn mentions(&self, from: FileId, of: FileId) -> bool {
+        self.mentions.contains(&(from, of))
     }
 
     /// Takes a file for someone else's code, which is charged to its callers as the library is.

@@ -51,7 +51,7 @@ fn the_whole_textbook_gets_its_classes() {
         (right, unclear) = (right + counts.0, unclear + counts.1);
     }
     println!("{right} right, {unclear} unclear, none wrong");
-    assert!(right >= 90 && unclear * 20 <= right + unclear);
+    assert!(right >= 130 && unclear * 20 <= right + unclear);
 }
 
 #[test]
@@ -61,6 +61,7 @@ fn some_of_the_textbook_gets_its_classes() {
         ("trees.sml", &["inorder", "weight", "Set.has", "Queue.toList"]),
         ("sequences.sml", &["largest", "histogram"]),
         ("scalars.sml", &["factorial", "fastPower", "isPrime", "isPalindrome"]),
+        ("mixed.sml", &["has", "depths", "words", "bits", "leadingDigits"]),
         ("book.mml", &["sum", "twice"]),
     ] {
         let budget = format!("{}", 0.15 * names.len() as f64);
@@ -154,6 +155,56 @@ fn one_that_cannot_be_measured_says_why_and_spoils_no_other() {
 }
 
 #[test]
+fn one_that_hoards_or_sleeps_spoils_no_other() {
+    let text = "fun hoard n : int = let fun keep all = keep (Array.array (100000, n) :: all) in keep [] end
+                fun grab n = Array.length (ForkJoin.alloc (n * 1000000000000) : int array)
+                fun nap n = OS.Process.sleep (Time.fromSeconds (Int.toLarge n * 1000))
+                fun count (xs : int list) = length xs";
+    let found = measured(text, &["--budget", "8", "--max-memory", "16M"]);
+    for (function, reason) in found.iter().zip(["memory", "memory", "time"]) {
+        let skipped = function["skipped"].as_str().unwrap();
+        assert!(skipped.contains(&format!("runs out of {reason}")), "{skipped}");
+    }
+    assert_eq!(class(&found[3]["work"]), "n");
+}
+
+#[test]
+fn a_type_is_made_by_its_structures_maker() {
+    let text = "structure Tally : sig
+                  type tally
+                  val makeTally : int list -> tally
+                  val slowest : tally -> int
+                  val other : int list * int -> int
+                end = struct
+                  type tally = int list * int
+                  fun makeTally xs = (xs, length xs * length xs)
+                  fun loop k = if k <= 0 then 0 else loop (k - 1)
+                  fun slowest (_, k) = loop k
+                  fun other (_ : int list, k) = loop k
+                end";
+    let found = measured(text, &["slowest", "other", "--budget", "0.04"]);
+    assert_eq!((class(&found[0]["work"]), class(&found[1]["work"])), ("n^2", "n"));
+    assert_eq!(found[0]["size"], "the size of the tally");
+}
+
+#[test]
+fn a_key_that_is_present_is_tried_for_the_worst_case() {
+    let text = "fun rows (table : int vector, i) =
+                  if i >= Vector.length table then 0 else Vector.foldl op + 0 table";
+    let found = measured(text, &["--budget", "0.03"]);
+    assert_eq!((class(&found[0]["work"]), class(&found[0]["worst"]["work"])), ("1", "n"));
+    assert_eq!(found[0]["worst"]["input"], "random and in range");
+
+    let text = "fun lookup ([], _ : string) : int = raise Domain
+                  | lookup ((x, v) :: rest, y) = if x = y then v else lookup (rest, y)";
+    let found = measured(text, &["--budget", "0.1"]);
+    assert_eq!(
+        (class(&found[0]["worst"]["work"]), &found[0]["size"]),
+        ("n", &json!("the length of the list"))
+    );
+}
+
+#[test]
 fn an_input_or_an_expression_can_be_given() {
     let text = "fun upTo stop (x :: xs) = if x = stop then 0 else 1 + upTo stop xs | upTo _ [] = raise Empty";
     let folder = Folder::with("a.sml", text)
@@ -185,10 +236,11 @@ fn a_project_has_its_own_files_measured() {
                     struct fun count s = case S.pop s of NONE => 0 | SOME (_, rest) => 1 + count rest end
                     functor MkOther () = struct fun other x = x end
                     structure Count = MkCount (Stack)";
-    let folder = Folder::with("sources.cm", "Group is lib/sources.cm count.sml")
-        .and("lib/sources.cm", "Library structure Stack is stack.sml")
-        .and("lib/stack.sml", stack)
-        .and("count.sml", solution);
+    let folder =
+        Folder::with("sources.cm", "Group is lib/sources.cm count.sml (* not stack.sml *)")
+            .and("lib/sources.cm", "Library structure Stack is stack.sml")
+            .and("lib/stack.sml", stack)
+            .and("count.sml", solution);
     let ran = folder.workspan(&["complexity", "sources.cm", "--json", "--budget", "0.03"]).exits(0);
     let found = functions(ran.complains("`MkOther` is never applied").complains("left out"));
     assert_eq!(
@@ -236,7 +288,8 @@ fn a_claim_in_a_comment_is_checked_and_shown_on_the_page() {
     ran.complains("reverse: the claim of work n does not hold: measured n^2")
         .prints("if it grew as n")
         .prints("a.sml:6 holds")
-        .prints("sorted: the claim of work 1 holds");
+        .prints("sorted: the claim of work 1 holds")
+        .prints("that is the typical case, and the bound is exceeded if ascending");
     let page = fs::read_to_string(folder.path().join("page/complexity.html")).unwrap();
     assert_eq!(page.matches("<svg").count(), 3);
     assert!(
@@ -286,6 +339,19 @@ fn grades_follow_the_teachers_file_alone() {
 
     let (_, results) = grade("b.sml", 2);
     assert!(results["score"] == 0.0 && results["output"].as_str().unwrap().contains("b.sml:1"));
+}
+
+#[test]
+fn the_page_and_the_grades_warn_of_a_stand_in() {
+    let text =
+        "structure Primitives = struct fun par (f, g) = let val a = f () in (a, g ()) end end
+                fun both n = Primitives.par (fn () => n + 1, fn () => n + 2)";
+    let folder = Folder::with("a.sml", text).and("b.toml", "both = { depth = 1 }");
+    let words = "complexity a.sml --expect b.toml --gradescope r.json --out page --budget 0.01";
+    folder.workspan(&words.split(' ').collect::<Vec<_>>()).exits(0);
+    for file in ["r.json", "page/complexity.html"] {
+        assert!(fs::read_to_string(folder.path().join(file)).unwrap().contains("never forks"));
+    }
 }
 
 #[test]

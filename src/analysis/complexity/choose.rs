@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::Plan;
+use crate::analysis::names;
 use crate::core::{Choice, Declared};
 use crate::error::Error;
-use crate::source::{FileId, Sources, nearest};
+use crate::source::{FileId, Sources};
 
 /// The functions to measure, in the order of the source.
 #[derive(Default)]
@@ -92,19 +93,15 @@ fn is_within(path: &str, structure: &str) -> bool {
 
 /// The functions with this name; failing that, those whose qualified name ends in it.
 fn named(name: &str, declared: &[Declared]) -> Result<Vec<usize>, String> {
-    let suffix = format!(".{name}");
-    let tests: [&dyn Fn(&str) -> bool; 2] = [&|it| it == name, &|it| it.ends_with(&suffix)];
-    for test in tests {
-        let found: Vec<usize> =
-            (0..declared.len()).filter(|&at| spellings(&declared[at]).any(test)).collect();
-        if !found.is_empty() {
-            return Ok(found);
-        }
+    let found = names::matching(declared.iter().map(spellings).enumerate(), name);
+    if found.is_empty() {
+        let near = names::nearest(name, declared.iter().flat_map(spellings));
+        return Err(format!(
+            "the program declares no top-level function `{name}`{}",
+            names::hint(near)
+        ));
     }
-    let known = declared.iter().flat_map(spellings);
-    let known = known.flat_map(|it| [it, it.rsplit('.').next().unwrap_or(it)]);
-    let hint = nearest(name, known).map(|near| format!("; did you mean `{near}`?"));
-    Err(format!("the program declares no top-level function `{name}`{}", hint.unwrap_or_default()))
+    Ok(found.into_iter().map(|(at, _)| at).collect())
 }
 
 /// The function that is graded under a name: the one that a test at the end of the program would call.
@@ -127,29 +124,17 @@ fn the_one(name: &str, declared: &[Declared]) -> Result<usize, String> {
     if found.iter().all(|&at| declared[at].name == declared[last].name) {
         return Ok(last);
     }
-    let names: Vec<String> = found.iter().map(|&at| format!("`{}`", declared[at].name)).collect();
-    Err(format!("`{name}` is ambiguous; write one of {}", names.join(", ")))
+    Err(names::ambiguous(name, &Vec::from_iter(found.iter().map(|&at| &*declared[at].name))))
 }
 
 /// The file that was given, if it declares functions. Otherwise the files that it names, and so on: a
 /// project's own files come before those of the libraries that it lists.
 fn own_files(declared: &[Declared], sources: &Sources) -> Vec<FileId> {
-    let mut rest: Vec<_> = sources.files().filter(|(_, file)| !file.library).collect();
+    let mut rest: Vec<_> = sources.files().filter(|it| !it.1.library).map(|it| it.0).collect();
     let mut level: Vec<_> = rest.drain(..rest.len().min(1)).collect();
-    while !level.is_empty()
-        && !level.iter().any(|(id, _)| declared.iter().any(|it| it.span.file == *id))
-    {
-        let words = level.iter().flat_map(|(_, file)| {
-            file.text.split(|c: char| c.is_whitespace() || "\"();:".contains(c))
-        });
-        let paths: Vec<&str> = words
-            .filter_map(|word| word.rsplit("../").next())
-            .map(|it| it.trim_start_matches("./"))
-            .filter(|it| !it.is_empty())
-            .collect();
-        (level, rest) = rest
-            .into_iter()
-            .partition(|(_, file)| paths.iter().any(|path| Path::new(&file.name).ends_with(path)));
+    while !level.is_empty() && !declared.iter().any(|it| level.contains(&it.span.file)) {
+        let is_next = |&file: &FileId| level.iter().any(|&from| sources.mentions(from, file));
+        (level, rest) = rest.into_iter().partition(is_next);
     }
-    if level.is_empty() { rest } else { level }.into_iter().map(|(id, _)| id).collect()
+    if level.is_empty() { rest } else { level }
 }

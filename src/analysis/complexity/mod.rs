@@ -7,8 +7,7 @@
 
 mod choose;
 pub mod claims;
-mod confirmed;
-mod cutoff;
+mod constants;
 mod driver;
 mod inputs;
 mod recurrence;
@@ -32,7 +31,7 @@ use crate::load::Input;
 use crate::profile::{Measure, Place, SourceLine};
 use crate::runtime;
 use crate::sml::StandIn;
-use crate::source::Span;
+use crate::source::{FileId, Span};
 use choose::Selection;
 use claims::{Claim, Expectation, Judgement, Verdict};
 use driver::Slicer;
@@ -76,6 +75,7 @@ pub struct Complexity {
     /// For each expectation.
     pub grades: Vec<Grade>,
     pub notes: Vec<String>,
+    pub stand_ins: Vec<StandIn>,
 }
 
 pub struct FunctionComplexity {
@@ -257,12 +257,7 @@ impl Survey {
 
     fn notes(&self) -> Vec<String> {
         let Selection { files, left_out, .. } = &self.selection;
-        let texts: Vec<_> =
-            files.iter().filter_map(|&id| self.catalogue.program.sources.file(id)).collect();
-        let is_own = |name: &&String| {
-            texts.iter().any(|file| file.text.contains(&format!("functor {name}")))
-        };
-        let functor = |name| {
+        let functor = |(name, _): &(String, FileId)| {
             format!(
                 "the functor `{name}` is never applied, so it has no functions yet; add `structure S = {name} (...)`"
             )
@@ -273,7 +268,7 @@ impl Survey {
         self.catalogue
             .unapplied
             .iter()
-            .filter(is_own)
+            .filter(|it| files.contains(&it.1))
             .map(functor)
             .chain((*left_out > 0).then_some(others))
             .collect()
@@ -330,11 +325,14 @@ impl Survey {
         if StandIn::warning(&self.stand_ins).is_none() {
             notes.extend(functions.iter().find_map(|it| it.advice).map(str::to_owned));
         }
-        Ok(Complexity { functions, grades, notes })
+        Ok(Complexity { functions, grades, notes, stand_ins: self.stand_ins.clone() })
     }
 }
 
 /// The result of a job for each position. The caller's thread is told of each job that begins.
+///
+/// These are not rayon's threads. One of those would start other jobs while it waited for a run of its
+/// own, whose deadline would then pass.
 fn in_parallel<T: Send>(
     count: usize,
     threads: usize,
@@ -451,13 +449,14 @@ impl Context<'_> {
             }
         };
         function.figures = Study::new(&mut runner).figures().map_err(skip);
+        runner.fault.take().map_or(Ok(()), Err)?;
         if let Ok(figures) = &function.figures {
             function.judgements =
                 claims.iter().map(|claim| claim.judge(figures, &runner)).collect();
             let cost = figures.typical.points.last().map_or(Cost::ZERO, |point| point.cost);
             function.advice = tuples::advice(self.input, &runner.program, cost);
             let top = figures.typical.points.last().map_or(0, |point| point.n);
-            function.warnings.extend(cutoff::warning(&runner.program, top));
+            function.warnings.extend(constants::cutoff_warning(&runner.program, top));
             let clock = "it reads the clock, so its counts may differ from run to run";
             let time = "it ran out of time before its steps were spent, so another machine may try more sizes";
             let warnings = [(runner.read_clock, clock), (runner.out_of_time, time)];

@@ -35,6 +35,10 @@ pub struct Runner<'a> {
     pub program: Program,
     /// The function's share of the budget.
     pub steps: u64,
+    /// The steps of all its runs so far, with their overheads.
+    pub spent: u64,
+    /// What went wrong that is no fault of the function's.
+    pub fault: Option<Error>,
     limits: Limits,
     pub read_clock: bool,
     pub out_of_time: bool,
@@ -103,6 +107,8 @@ impl<'a> Runner<'a> {
             slicer,
             program,
             steps,
+            spent: 0,
+            fault: None,
             limits,
             read_clock,
             out_of_time,
@@ -163,10 +169,9 @@ impl<'a> Runner<'a> {
             after.work.0.saturating_sub(before.work.0),
             after.depth.0.saturating_sub(before.depth.0),
         );
-        Ok(Sample {
-            cost,
-            overhead: RUN_EFFORT + WORD_EFFORT * input.len() as u64 + 2 * before.work.0,
-        })
+        let overhead = RUN_EFFORT + WORD_EFFORT * input.len() as u64 + 2 * before.work.0;
+        self.spent += cost.work.0 + overhead;
+        Ok(Sample { cost, overhead })
     }
 
     fn run(&mut self, input: &[i64], calls: bool, free: u64, most: u64) -> Result<Cost, Trouble> {
@@ -197,6 +202,7 @@ impl<'a> Runner<'a> {
                 )
             }
             Err(Error::Limit(Limit::Steps(_))) => {
+                self.spent += most;
                 (TroubleKind::Steps(most), format!("does not end within {most} steps"))
             }
             Err(Error::Limit(Limit::Stack(_))) => {
@@ -206,7 +212,14 @@ impl<'a> Runner<'a> {
                 self.out_of_time = true;
                 (TroubleKind::Resource, "runs out of time".to_owned())
             }
-            Err(_) => (TroubleKind::Resource, "runs out of memory".to_owned()),
+            Err(Error::Limit(Limit::Memory(_) | Limit::Vector { .. })) => {
+                (TroubleKind::Resource, "runs out of memory".to_owned())
+            }
+            Err(error) => {
+                let text = format!("cannot be run ({error})");
+                self.fault.get_or_insert(error);
+                (TroubleKind::Resource, text)
+            }
         };
         Err(Trouble { kind, text, is_early: !calls })
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::inputs::Family;
 use super::runner::{Runner, Trouble, TroubleKind};
-use crate::analysis::growth::{CostAtSize, STEEPENING};
+use crate::analysis::growth::{CostAtSize, evenly_spaced, extrapolate};
 use crate::core::Cost;
 use crate::profile::Measure;
 
@@ -124,8 +124,7 @@ impl Series {
         if !(1..=SHORT).contains(&top) {
             return;
         }
-        let step = (top / 16).max(1);
-        for n in (step..2 * top).step_by(step as usize) {
+        for n in evenly_spaced(top, 2 * top - 1) {
             let is_counted = self.attempt(runner, n, &mut left) && !self.troubles.contains_key(&n);
             if !is_counted && n > top {
                 break;
@@ -190,21 +189,11 @@ impl Series {
 
     /// The work and the overhead of one sample, from those of the smaller sizes.
     fn expected(&self, n: u64) -> (f64, f64) {
-        let extrapolate = |value: &dyn Fn(&Counted) -> u64| {
-            let ln = |count: u64| (count.max(1) as f64).ln();
-            let mut known = self.counted.range(..n).rev().map(|(&n, it)| (n, ln(value(it))));
-            let Some((n2, y2)) = known.next() else { return 0.0 };
-            let Some((n1, y1)) = known.next() else { return y2.exp() };
-            let slope = (y2 - y1) / (ln(n2) - ln(n1));
-            let before = known.next().map(|(n0, y0)| (y1 - y0) / (ln(n1) - ln(n0)));
-            let is_steep = slope > 2.0 && before.is_some_and(|before| slope > STEEPENING * before);
-            let rise = match is_steep || 2 * n1 > n2 {
-                true => (y2 - y1) * (n - n2) as f64 / (n2 - n1) as f64,
-                false => slope * (ln(n) - ln(n2)),
-            };
-            (y2 + rise.max(0.0)).exp()
-        };
+        let smaller = || self.counted.range(..n).rev();
         let work = |it: &Counted| it.costs.iter().map(|cost| cost.work.0).max().unwrap_or(0);
-        (extrapolate(&work), extrapolate(&|it| it.overhead))
+        (
+            extrapolate(smaller().map(|(&n, it)| (n, work(it))), n),
+            extrapolate(smaller().map(|(&n, it)| (n, it.overhead)), n),
+        )
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::inputs::{Arguments, Extent, Family, Role};
 use super::runner::{Runner, TroubleKind};
 use super::series::Series;
-use super::{ArgumentGrowth, Case, Figures, Mishap, confirmed, recurrence};
+use super::{ArgumentGrowth, Case, Figures, Mishap, constants, recurrence};
 use crate::analysis::growth::{self, CostAtSize, FEWEST_POINTS, Fit};
 use crate::profile::Measure;
 
@@ -16,8 +16,11 @@ const GLANCE: u64 = 2;
 const RIVAL: u64 = 16;
 /// For all the arguments, each alone.
 const ALONE: u64 = 24;
-/// An unclear series gets this many times its share again, which doubles a quadratic one's size.
+/// A series that no formula gives exactly gets this many times its share again, which doubles a quadratic
+/// one's size.
 const CLARIFICATION: u64 = 5;
+/// Once a function has spent this many times its steps, each further series gets only a glance.
+const MOST_SPENT: u64 = 5;
 /// Exact counts at this many sizes settle a class, even if the next size overflows.
 const ENOUGH_EXACT: usize = 10;
 
@@ -93,11 +96,11 @@ impl<'r, 'a> Study<'r, 'a> {
         let points = series.points();
         let counts = points.iter().map(|it| (it.n, measure.of(it.cost))).collect();
         let key = (counts, growth::grain(&points));
-        self.fits.entry(key).or_insert_with(|| confirmed::fit(&points, measure)).clone()
+        self.fits.entry(key).or_insert_with(|| growth::fit(&points, &[], measure)).clone()
     }
 
-    fn is_clear(&mut self, series: &Series) -> bool {
-        Measure::BOTH.iter().all(|&measure| self.fit(series, measure).class().is_some())
+    fn respelt(&self, family: &Family) -> Vec<Family> {
+        family.respelt(self.arguments, &constants::characters(&self.runner.program))
     }
 
     fn case(&mut self, series: &Series) -> Case {
@@ -120,7 +123,8 @@ impl<'r, 'a> Study<'r, 'a> {
 
     /// Spends a share on a series; but only a little of it if the counts are soon large, and exact.
     fn extend(&mut self, series: &mut Series, hundredths: u64) {
-        let allowance = self.allowance(hundredths);
+        let left = (self.runner.steps * MOST_SPENT).saturating_sub(self.runner.spent);
+        let allowance = self.allowance(hundredths).min(left.max(self.allowance(GLANCE)));
         for (allowance, is_last) in [(allowance / 8, false), (allowance - allowance / 8, true)] {
             series.double(self.runner, allowance);
             if is_last || series.is_steep() {
@@ -139,9 +143,11 @@ impl<'r, 'a> Study<'r, 'a> {
             && Measure::BOTH.iter().all(|&measure| self.fit(series, measure).is_exact())
     }
 
-    /// Spends more on a series whose class is unclear.
+    /// Spends more on a series whose class is unclear, or may be wrong for want of larger sizes.
     fn clarify(&mut self, series: &mut Series, hundredths: u64) {
-        if series.breakdown().is_none() && !self.is_clear(series) {
+        let is_settled = |fit: Fit| fit.is_exact() || fit.name() == "1";
+        let is_settled = Measure::BOTH.iter().all(|&measure| is_settled(self.fit(series, measure)));
+        if series.breakdown().is_none() && !is_settled {
             self.extend(series, CLARIFICATION * hundredths);
         }
     }
@@ -178,7 +184,8 @@ impl<'r, 'a> Study<'r, 'a> {
     fn fall_back(&mut self, first: Series) -> Result<Series, String> {
         self.note_mishap(&first);
         let mut tried = Vec::new();
-        for family in first.family.fallbacks(self.arguments) {
+        for family in [first.family.fallbacks(self.arguments), self.respelt(&first.family)].concat()
+        {
             let mut series = self.glance(family, None);
             if series.breakdown().is_none() {
                 self.extend(&mut series, TYPICAL);
@@ -246,7 +253,7 @@ impl<'r, 'a> Study<'r, 'a> {
     fn worst(&mut self, series: &Series, typical: &Case, base: &Family) -> ([Case; 2], Vec<Case>) {
         let mut worst = [typical.clone(), typical.clone()];
         let mut suspects = Vec::new();
-        for family in base.rivals(self.arguments) {
+        for family in [base.rivals(self.arguments), self.respelt(base)].concat() {
             let Some(mut rival) = self.rival(family, series.samples) else { continue };
             let gains = |rival: &Series, worst: &[Case; 2]| {
                 [0, 1].map(|at| compare(rival, &worst[at], Measure::BOTH[at]).unwrap_or((1.0, 1.0)))
@@ -268,7 +275,18 @@ impl<'r, 'a> Study<'r, 'a> {
                     }
                     suspects.push(case);
                 }
-                if ratio >= COSTLIER && gain > 1.0 / SUSPECT_GAIN {
+                let keeps_up = ratio > 1.0 && gain > 1.0 / SUSPECT_GAIN;
+                if keeps_up && worst[at].fit(measure).class().is_none() {
+                    // An even family that costs more may settle what a noisy one leaves open.
+                    self.extend(&mut rival, RIVAL);
+                    let (case, open) = (self.case(&rival), worst[at].fit(measure).candidates());
+                    let still = compare(&rival, &worst[at], measure).is_some_and(|it| it.1 > 1.0);
+                    if still && open.contains(&case.fit(measure).name()) {
+                        worst[at] = case;
+                        continue;
+                    }
+                }
+                if keeps_up && ratio >= COSTLIER {
                     // It keeps the fits of the family that was counted further.
                     let example = self.arguments.example(&rival.family, self.runner.seed(0));
                     let Case { work, depth, .. } = worst[at].clone();

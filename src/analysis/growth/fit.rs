@@ -66,6 +66,8 @@ pub struct Fit {
     erratic: bool,
     /// Whether the best formula gives the counts at the larger sizes to within an instruction.
     pub exact: bool,
+    /// How far they stray from it, as a share of the last.
+    pub(super) noise: f64,
 }
 
 impl Fit {
@@ -106,7 +108,7 @@ impl Fit {
     /// From several fits of one program: the class that one names and all find likeliest, or else all
     /// their candidates. Each fit takes its errors for noise, and can be sure of a wrong class where
     /// they are not.
-    pub fn agreed(fits: &[Fit]) -> Fit {
+    pub(super) fn agreed(fits: &[Fit]) -> Fit {
         let leads_all = |term: GrowthTerm| {
             fits.iter().all(|fit| fit.plausible.first().is_some_and(|&own| are_alike(own, term)))
         };
@@ -129,6 +131,7 @@ impl Fit {
             erratic: erratic || fits.iter().any(|fit| fit.plausible.is_empty()),
             plausible,
             exact: false,
+            noise: fits.iter().map(|fit| fit.noise).fold(0.0, f64::max),
         }
     }
 
@@ -137,9 +140,9 @@ impl Fit {
         self.exact && self.class().is_some()
     }
 
-    /// The same, with n^`exponent` (log n)^`log_power` as one more candidate.
-    pub fn or_power(mut self, exponent: f64, log_power: i32) -> Fit {
-        self.plausible.push(GrowthTerm::Power(exponent, log_power));
+    /// The same, with one more candidate.
+    pub(super) fn or(mut self, term: GrowthTerm) -> Fit {
+        self.plausible.push(term);
         self
     }
 
@@ -245,6 +248,7 @@ fn select(points: &[(u64, u64)], origin: Origin) -> Fit {
         plausible: plausible.map(|candidate| candidate.term).collect(),
         erratic: best.noise > MOST_NOISE * largest,
         exact: best.noise < 1.0,
+        noise: best.noise / largest,
     }
 }
 

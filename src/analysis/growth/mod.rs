@@ -1,6 +1,7 @@
 //! How work and depth grow with a program's size: a fit to exact counts, not a proof.
 
 mod class;
+mod doubts;
 mod fit;
 mod regression;
 mod samples;
@@ -15,8 +16,8 @@ use serde::Serialize;
 
 pub use class::GrowthClass;
 pub use fit::{FEWEST_POINTS, Fit};
-pub use samples::{fit as fit_past_grain, grain};
-pub use sizes::{STEEPENING, is_prime};
+pub use samples::{fit, grain};
+pub use sizes::{evenly_spaced, extrapolate, is_prime};
 
 use super::{Invocation, Progress};
 use crate::core::Cost;

@@ -1,5 +1,6 @@
 //! Which of a program's counts show its growth: those past its grain, and odd sizes if they cost more.
 
+use super::doubts::confirm;
 use super::{CostAtSize, Fit};
 use crate::profile::Measure;
 
@@ -32,10 +33,14 @@ pub fn grain(points: &[CostAtSize]) -> Option<u64> {
 pub fn fit(points: &[CostAtSize], probes: &[u64], measure: Measure) -> Fit {
     let all: Counts = points.iter().map(|point| (point.n, measure.of(point.cost))).collect();
     if odd_sizes_cost_more(points, measure) {
-        return Fit::of(&keep(&all, |n| n > 1 && n % 2 == 1));
+        let odd = keep(&all, |n| n > 1 && n % 2 == 1);
+        return confirm(Fit::of(&odd), &odd);
     }
-    let whole = Fit::of(&keep(&all, |n| !probes.contains(&n)));
-    let Some(grain) = grain(points).filter(|_| !whole.is_exact()) else { return whole };
+    let chosen = keep(&all, |n| !probes.contains(&n));
+    let whole = Fit::of(&chosen);
+    let Some(grain) = grain(points).filter(|_| !whole.is_exact()) else {
+        return confirm(whole, &chosen);
+    };
     let past = keep(&all, |n| n > grain);
     // Halving stops at the same point within the grain for all sizes of one of these.
     let (powers, others): (Counts, Counts) = past.iter().partition(|at| at.0.is_power_of_two());
@@ -44,14 +49,14 @@ pub fn fit(points: &[CostAtSize], probes: &[u64], measure: Measure) -> Fit {
     if families.is_empty() {
         return match measure {
             // The grain changes work by a constant factor, but below it depth is just work.
-            Measure::Work => whole,
+            Measure::Work => confirm(whole, &chosen),
             Measure::Depth => Some(Fit::of(&past)).filter(Fit::is_exact).unwrap_or_default(),
         };
     }
     // A logarithm may count the levels above the grain, or all of them.
     let fits =
         families.iter().flat_map(|counts| [grain, 1].map(|unit| Fit::in_units(counts, unit)));
-    Fit::agreed(&fits.collect::<Vec<_>>())
+    confirm(Fit::agreed(&fits.collect::<Vec<_>>()), &families[0])
 }
 
 pub fn odd_sizes_cost_more(points: &[CostAtSize], measure: Measure) -> bool {

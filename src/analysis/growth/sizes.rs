@@ -30,8 +30,10 @@ const MOST_FAILURES: usize = 3;
 const FIRST_SHARE: f64 = 0.4;
 const LATER_SHARE: f64 = 0.7;
 /// If the log-log slope rises by this factor from one doubling to the next, the growth is taken to be
-/// exponential. An exponential's slope doubles, and a polynomial's stays level.
-pub const STEEPENING: f64 = 1.3;
+/// exponential. An exponential's slope doubles, and a polynomial's stays level. A gentle slope may rise
+/// for other reasons, such as a large constant, and so does not count.
+const STEEP: f64 = 2.0;
+const STEEPENING: f64 = 1.3;
 
 pub struct SizeSearch<'a> {
     invocation: &'a Invocation,
@@ -204,8 +206,7 @@ impl<'a> SizeSearch<'a> {
 
     /// Evenly spaced sizes, for a program that doubling leaves with few.
     fn fill(&mut self, top: u64) -> Result<(), Error> {
-        let step = (top / 16).max(1);
-        for n in (step..=(2 * top).max(24)).step_by(step as usize) {
+        for n in evenly_spaced(top, (2 * top).max(24)) {
             if self.attempt(n)? == Attempt::TooExpensive && n > top && !self.counted.is_empty() {
                 break;
             }
@@ -257,21 +258,34 @@ impl<'a> SizeSearch<'a> {
         if let Some((_, larger)) = alike().find(|&(&size, _)| size >= n) {
             return larger.1;
         }
-        let ln = |count: u64| (count.max(1) as f64).ln();
-        let mut known = alike().rev().map(|(&n, at)| (n, ln(at.0.work.0), at.1));
-        let (Some((n2, work2, seconds)), Some((n1, work1, _))) = (known.next(), known.next())
-        else {
-            return 0.0;
-        };
-        let exponent = (work2 - work1) / (ln(n2) - ln(n1));
-        let before = known.next().map(|(n0, work0, _)| (work1 - work0) / (ln(n1) - ln(n0)));
-        let rise = if before.is_some_and(|before| exponent > STEEPENING * before) || n < 2 * n2 {
-            (work2 - work1) * (n - n2) as f64 / (n2 - n1) as f64
-        } else {
-            exponent * (ln(n) - ln(n2))
-        };
-        seconds * rise.max(0.0).exp()
+        let Some((_, &(cost, seconds))) = alike().next_back() else { return 0.0 };
+        let work = extrapolate(alike().rev().map(|(&n, at)| (n, at.0.work.0)), n);
+        seconds * work / cost.work.0.max(1) as f64
     }
+}
+
+/// A guess at the count at size `n`, from the counts at smaller sizes, the largest first. It is never
+/// less than the first of them.
+pub fn extrapolate(known: impl Iterator<Item = (u64, u64)>, n: u64) -> f64 {
+    let ln = |count: u64| (count.max(1) as f64).ln();
+    let mut known = known.map(|(n, count)| (n, ln(count)));
+    let Some((n2, y2)) = known.next() else { return 0.0 };
+    let Some((n1, y1)) = known.next() else { return y2.exp() };
+    let slope = (y2 - y1) / (ln(n2) - ln(n1));
+    let before = known.next().map(|(n0, y0)| (y1 - y0) / (ln(n1) - ln(n0)));
+    let is_steep = slope > STEEP && before.is_some_and(|before| slope > STEEPENING * before);
+    // Evenly spaced sizes are counted because the growth may be exponential.
+    let rise = match is_steep || n < n2 + n2 / 2 {
+        true => (y2 - y1) * (n - n2) as f64 / (n2 - n1) as f64,
+        false => slope * (ln(n) - ln(n2)),
+    };
+    (y2 + rise.max(0.0)).exp()
+}
+
+/// Sizes up to `last`, about sixteen of which are within `top`.
+pub fn evenly_spaced(top: u64, last: u64) -> impl Iterator<Item = u64> {
+    let step = (top / 16).max(1);
+    (step..=last).step_by(step as usize)
 }
 
 /// A prime near 0.35 of a power of two: midway between two smaller ones, and small enough that all

@@ -1,5 +1,6 @@
 //! The fit, on series whose formulas are known.
 
+use super::doubts::confirm;
 use super::{Fit, GrowthClass};
 
 /// Each class's exponent and power of the logarithm, in order of growth.
@@ -113,4 +114,39 @@ fn what_has_no_class_is_unclear() {
 #[test]
 fn counts_of_zero_are_constant() {
     assert_eq!(fit(0..10, |_| 0.0).name(), "1");
+}
+
+/// The candidates for counts at sizes that double from 1.
+fn confirmed(counts: impl IntoIterator<Item = u64>) -> Vec<String> {
+    let points: Vec<_> = doublings().zip(counts).collect();
+    confirm(Fit::of(&points), &points).candidates()
+}
+
+#[test]
+fn a_class_that_may_be_off_by_a_logarithm_is_doubted() {
+    // The depth of quicksort on an ascending Seq: n log n, with a small coefficient.
+    let quicksort =
+        [4, 197, 645, 1781, 5013, 15317, 43845, 104741, 235156, 501396, 1045396, 2157204];
+    assert_eq!(confirmed(quicksort), ["n", "n log n"]);
+
+    // Selection by the median of medians: n, with a lower term that fades slowly.
+    fn selection(n: u64) -> u64 {
+        if n < 4 { 3 } else { 7 * n + 11 + selection(n / 5) + selection(7 * n / 10) }
+    }
+    assert!(confirmed(doublings().take(18).map(selection)).contains(&"n".to_owned()));
+}
+
+#[test]
+fn costs_that_alternate_or_jump_once_raise_no_doubt() {
+    let levels = |(level, n): (u64, u64)| n * (50 + 40 * level + 20 * (level % 2) + level % 3 / 2);
+    assert_eq!(confirmed((0..).zip(doublings()).map(levels)), ["n log n"]);
+    let jump = |(level, n): (u64, u64)| n * (50 + 140 * level + if level > 16 { 90 } else { 0 });
+    assert_eq!(confirmed((0..).zip(doublings()).map(jump)), ["n log n"]);
+}
+
+#[test]
+fn a_base_that_is_nearly_a_usual_one_is_doubted() {
+    let count = |n: u64| (9.0 * 2.05f64.powi(n as i32) * (1.0 + (n * n % 7) as f64 / 1e3)) as u64;
+    let points: Vec<_> = (4..24).map(|n| (n, count(n))).collect();
+    assert_eq!(confirm(Fit::of(&points), &points).candidates(), ["2.05^n", "2^n"]);
 }

@@ -37,12 +37,13 @@ impl<'p> Reach<'p> {
                     _ = kept.insert(*function)
                 }
                 ExprKind::Tabulate(function, _) => _ = kept.insert(*function),
-                _ => kept.extend(this.next_stage(id)),
+                _ => kept.extend(program.next_stage(id)),
             }
         }
         kept.extend(this.definitions.values().filter(|it| it.1).map(|it| it.0));
         let passed = (0..program.exprs.len() as u32).map(ExprId).filter(|id| !kept.contains(id));
-        let stages = |id| std::iter::successors(this.known(id), |&lambda| this.next_stage(lambda));
+        let stages =
+            |id| std::iter::successors(this.known(id), |&lambda| program.next_stage(lambda));
         let passed: FxHashSet<ExprId> = passed.flat_map(stages).collect();
         for lambda in passed {
             this.values.entry(program[lambda].ty).or_default().push(lambda);
@@ -62,18 +63,6 @@ impl<'p> Reach<'p> {
         }
     }
 
-    /// The lambda that takes the next curried argument after this one's.
-    pub fn next_stage(&self, lambda: ExprId) -> Option<ExprId> {
-        let ExprKind::Lambda(lambda) = &self.program[lambda].kind else { return None };
-        let mut body = lambda.body;
-        loop {
-            match &self.program[body].kind {
-                ExprKind::Match(_, arms, _) if arms.len() == 1 => body = arms[0].body,
-                kind => return matches!(kind, ExprKind::Lambda(_)).then_some(body),
-            }
-        }
-    }
-
     /// The lambda whose closure the expression is sure to give.
     fn known(&self, id: ExprId) -> Option<ExprId> {
         if !matches!(self.program.types[self.program[id].ty], TypeKind::Arrow(..)) {
@@ -82,7 +71,7 @@ impl<'p> Reach<'p> {
         deep(|| match &self.program[id].kind {
             ExprKind::Lambda(_) => Some(id),
             ExprKind::Var(var, _) => self.known(self.definitions.get(var).filter(|it| it.1)?.0),
-            ExprKind::Apply(function, _) => self.next_stage(self.known(*function)?),
+            ExprKind::Apply(function, _) => self.program.next_stage(self.known(*function)?),
             _ => None,
         })
     }

@@ -112,7 +112,7 @@ fn recognise(
 ) -> Option<(ExprId, Reducer)> {
     let (mut last, mut parameters) = (first, vec![lambda(program, first)?.param]);
     while !lambda(program, last)?.is_call {
-        last = reach.next_stage(last)?;
+        last = program.next_stage(last)?;
         parameters.push(lambda(program, last)?.param);
     }
     let given: Vec<Type> = parameters.iter().map(|&var| program[var].ty).collect();

@@ -41,7 +41,7 @@ struct ExtraData {
     verdict: Verdict,
 }
 
-/// `trouble` is why the submission as a whole could not be measured.
+/// `trouble` is why the submission as a whole could not be measured, or not as its course means.
 pub fn results(grades: &[Grade], trouble: Option<&str>) -> String {
     let tests: Vec<Test> = grades.iter().map(test).collect();
     let unclear = grades.iter().filter(|grade| grade.verdict() == Verdict::Unclear).count();

@@ -7,7 +7,7 @@ pub mod page;
 use super::{Cell, Table, format, text};
 use crate::analysis::complexity::claims::{Judgement, Verdict};
 use crate::analysis::complexity::{
-    Case, Complexity, Figures, FunctionComplexity, Recurrence, Skip,
+    ArgumentGrowth, Case, Complexity, Figures, FunctionComplexity, Recurrence, Skip,
 };
 use crate::analysis::growth::Fit;
 use crate::profile::Measure;
@@ -67,7 +67,7 @@ fn table(complexity: &Complexity) -> Table {
             depth.name(),
             worst(figures),
         ]];
-        for argument in figures.by_argument.iter().filter(|_| figures.by_argument.len() > 1) {
+        for argument in alone(figures) {
             let [work, depth] = [&argument.work, &argument.depth]
                 .map(|it| if argument.skipped.is_some() { "fails".to_owned() } else { it.name() });
             rows.push([
@@ -89,6 +89,13 @@ fn table(complexity: &Complexity) -> Table {
         }
     }
     table
+}
+
+/// The arguments alone, unless there is only one, or nothing grows with any of them or with all.
+fn alone(figures: &Figures) -> &[ArgumentGrowth] {
+    let works = figures.by_argument.iter().filter(|it| it.skipped.is_none()).map(|it| &it.work);
+    let grows = works.chain([&figures.typical.work]).any(|work| work.name() != "1");
+    if grows && figures.by_argument.len() > 1 { &figures.by_argument } else { &[] }
 }
 
 /// That for depth is left out if it is that for work.

@@ -2,12 +2,15 @@
 
 use maud::{Markup, PreEscaped, html};
 
-use super::{CAVEAT, counts, excess, headline, measure_name, missing, recurrences, remarks, worst};
+use super::{
+    CAVEAT, alone, counts, excess, headline, measure_name, missing, recurrences, remarks, worst,
+};
 use crate::analysis::complexity::claims::Judgement;
 use crate::analysis::complexity::{Case, Complexity, Figures, FunctionComplexity};
 use crate::profile::Measure;
 use crate::report::plot::{Axis, Colour, Plot, SeriesStyle};
 use crate::report::{document, format, text};
+use crate::sml::StandIn;
 use crate::source::{File, Sources};
 
 const STYLE: &str = include_str!("page.css");
@@ -22,12 +25,14 @@ type Numbered<'a> = (usize, &'a FunctionComplexity);
 pub fn page(title: &str, complexity: &Complexity, sources: &Sources) -> String {
     let numbered: Vec<Numbered> = complexity.functions.iter().enumerate().collect();
     let measured = complexity.functions.iter().filter(|it| it.figures.is_ok()).count();
+    let accounts = complexity.stand_ins.iter().filter_map(StandIn::account);
+    let libraries = StandIn::warning(&complexity.stand_ins).into_iter().chain(accounts);
     let body = html! {
         header {
             h1 { (text::printable(title)) }
             p.verdict { "The work and depth of " (format::plural(measured, "function")) }
             p.subtitle { (CAVEAT) }
-            @for note in &complexity.notes { p.warning { (text::printable(note)) } }
+            @for note in libraries.chain(complexity.notes.clone()) { p.warning { (text::printable(&note)) } }
             @for (name, it) in missing(complexity) { p.claim.unmeasured { (text::printable(&format!("{name}: {}", headline(it)))) } }
             (overview(&numbered))
         }
@@ -39,7 +44,7 @@ pub fn page(title: &str, complexity: &Complexity, sources: &Sources) -> String {
 }
 
 fn overview(functions: &[Numbered]) -> Markup {
-    html! { div.scroll { table {
+    html! { div.scroll { table.overview {
         thead { tr { @for heading in ["function", "n is", "work", "depth", "worst case", "claims"] { th { (heading) } } } }
         tbody { @for (at, function) in functions { tr {
             td { a href={ "#f" (at) } { code { (text::printable(&function.name)) } } }
@@ -109,7 +114,7 @@ fn card(at: usize, function: &FunctionComplexity) -> Markup {
             dl.facts {
                 dt { "n is" } dd { (text::printable(&figures.size)) }
                 @if !figures.worse().is_empty() { dt { "worst case" } dd { (text::printable(&worst(figures))) } }
-                @for it in figures.by_argument.iter().filter(|_| figures.by_argument.len() > 1) {
+                @for it in alone(figures) {
                     dt { "alone" }
                     dd { (text::printable(&it.phrase)) ": " @match &it.skipped {
                         Some(reason) => (text::printable(reason)),
@@ -151,16 +156,23 @@ fn plot(figures: &Figures) -> Plot {
         }
         plot.add(label, colour, style, counts);
     };
-    for measure in figures.worse().into_iter().rev() {
-        draw(
-            figures.worst_for(measure),
-            measure,
-            &format!("worst {}", measure_name(measure)),
-            SeriesStyle::Rings,
-        );
+    let is_sequential =
+        |case: &Case| case.points.iter().all(|it| it.cost.work.0 == it.cost.depth.0);
+    let [work, depth] = Measure::BOTH.map(|measure| figures.worst_for(measure));
+    if figures.worse().len() == 2 && work.input() == depth.input() && is_sequential(work) {
+        draw(work, Measure::Work, "worst case", SeriesStyle::Rings);
+    } else {
+        for it in figures.worse().into_iter().rev() {
+            draw(
+                figures.worst_for(it),
+                it,
+                &format!("worst {}", measure_name(it)),
+                SeriesStyle::Rings,
+            );
+        }
     }
     let typical = &figures.typical;
-    if typical.points.iter().all(|it| it.cost.work.0 == it.cost.depth.0) {
+    if is_sequential(typical) {
         draw(typical, Measure::Work, "work and depth", SeriesStyle::Dots);
     } else {
         Measure::BOTH

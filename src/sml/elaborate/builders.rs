@@ -6,8 +6,8 @@
 use super::env::{Item, Namespace, StaticEnv, ValueInfo};
 use super::shapes::ShapeTable;
 use super::{Checked, Elaborator, TextContext};
-use crate::core::ShapeKind;
-use crate::sml::typed::TypedExpr;
+use crate::core::{ShapeId, ShapeKind};
+use crate::sml::typed::{Denotation, TypedExpr};
 use crate::sml::types::{Head, Ty, TyCon, TypeNode};
 use crate::source::Span;
 
@@ -35,6 +35,10 @@ const INSERTIONS: [(&str, &str); 12] = [
     ("x", "(f (s, x) : unit; s)"),
     ("x", "(f s x : unit; s)"),
 ];
+/// How the names begin of the functions that make a type from something else, such as `makeGraph`.
+const MAKERS: [&str; 5] = ["make", "mk", "build", "create", "from"];
+/// A number after the data is a setting, and one before it is its size.
+const MAKINGS: [&str; 3] = ["fn x => f x 3", "fn (x, y) => f x y", "f"];
 const SIZES: [&str; 3] = ["length", "size", "numItems"];
 
 /// A structure that was declared, or that a functor gave.
@@ -44,6 +48,14 @@ pub struct KnownStructure<'a> {
     pub prefix: &'a str,
     pub is_named: bool,
     pub env: StaticEnv<'a>,
+}
+
+/// A function that makes values of a type which its structure names.
+#[derive(Clone, Copy)]
+pub struct Maker<'a> {
+    name: &'a str,
+    ty: Ty,
+    function: &'a ValueInfo<'a>,
 }
 
 /// A template, with the members that it calls `f` and `e`.
@@ -112,7 +124,7 @@ impl<'a> Elaborator<'a> {
         let owners = self.owners(ty);
         let mut recipes: Vec<Recipe> = owners.iter().flat_map(|&env| usual_recipes(env)).collect();
         if any_name {
-            recipes.extend(owners.iter().flat_map(|&env| self.makers(env, ty)));
+            recipes.extend(owners.iter().flat_map(|&env| self.converters(env, ty)));
         }
         for recipe in recipes {
             let from = self.types.fresh();
@@ -132,19 +144,74 @@ impl<'a> Elaborator<'a> {
 
     /// A structure's functions from a container to this type. One from a single element would give
     /// values that never grow.
-    fn makers(&mut self, env: StaticEnv<'a>, ty: Ty) -> Vec<Recipe<'a>> {
+    fn converters(&mut self, env: StaticEnv<'a>, ty: Ty) -> Vec<Recipe<'a>> {
         let head = self.owned_head(ty);
-        let mut makers = Vec::new();
+        let mut converters = Vec::new();
         for entry in env.entries() {
             if let Item::Value(value) = entry.1
                 && let Some((from, to)) = self.types.as_arrow(value.scheme.ty)
                 && self.owned_head(to) == head
                 && let TypeNode::Apply(Head::Con(_), [_]) = self.types.node(from)
             {
-                makers.push(("f".to_owned(), value, None));
+                converters.push(("f".to_owned(), value, None));
+            }
+        }
+        converters
+    }
+
+    /// The makers in the structures that have this function. A signature such as `sig type graph ...`
+    /// means its type to be abstract even if it is not opaque, and a value that is generated from the
+    /// representation would break its invariants.
+    pub(super) fn makers_beside(&mut self, subject: &ValueInfo<'a>) -> Vec<Maker<'a>> {
+        let Denotation::Variable(own, _) = subject.denotation else { return Vec::new() };
+        let is_subject = |item: Item| matches!(item, Item::Value(&ValueInfo { denotation: Denotation::Variable(var, _), .. }) if var == own);
+        let mut homes: Vec<_> = self.structures.iter().map(|it| it.env.entries()).collect();
+        homes.retain(|entries| entries.iter().any(|entry| is_subject(entry.1)));
+        let mut makers = Vec::new();
+        for entries in homes {
+            for &((_, name), item) in entries {
+                let Item::Value(function) = item else { continue };
+                let is_named = MAKERS.iter().any(|start| name.starts_with(start));
+                if !is_named || CONVERTERS.contains(&name) || is_subject(item) {
+                    continue;
+                }
+                let mut ty = function.scheme.ty;
+                while let Some((_, result)) = self.types.as_arrow(ty) {
+                    ty = self.types.find(result);
+                }
+                // The same node, and not just an equal type: it was written with this name.
+                let named = entries.iter().find(|entry| {
+                    matches!(entry.1, Item::Type(it)
+                        if it.constructors.entries().is_empty() && self.types.find(it.function.ty) == ty)
+                });
+                makers.extend(named.map(|entry| Maker { name: entry.0.1, ty, function }));
             }
         }
         makers
+    }
+
+    /// The shape of a parameter's type, if one of these makes it from a collection.
+    pub(super) fn made(
+        &mut self,
+        declared: Ty,
+        makers: &[Maker<'a>],
+        table: &mut ShapeTable<'a>,
+    ) -> Checked<Option<ShapeId>> {
+        let ty = self.types.find(declared);
+        let (own, others): (Vec<Maker>, Vec<_>) =
+            makers.iter().partition(|maker| self.types.find(maker.ty) == ty);
+        for (maker, text) in own.iter().flat_map(|maker| MAKINGS.map(|text| (maker, text))) {
+            let from = self.types.fresh();
+            let recipe = (text.to_owned(), maker.function, None);
+            let Some(build) = self.fitting(&recipe, from, ty) else { continue };
+            self.default_to_int(from)?;
+            let from = self.parameter_shape(from, from, &others, table)?;
+            if table.is_available(from) && table.holds_sequence(from) {
+                let kind = ShapeKind::Built { from, build: table.add_term(build), size: None };
+                return Ok(Some(table.add(ty, maker.name, kind)));
+            }
+        }
+        Ok(None)
     }
 
     /// The recipe as a term, if it can have the type `from -> to`.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::env::{IdStatus, Item, Namespace, StaticEnv, ValueInfo};
+use super::env::{Functor, FunctorBody, IdStatus, Item, Namespace, StaticEnv, ValueInfo};
 use super::shapes::ShapeTable;
 use super::{Checked, Elaborator};
 use crate::core::{CallSignature, Declared, FunctionId, ShapeId, ShapeKind, VarId};
@@ -12,7 +12,7 @@ use crate::sml::typed::{
     Binding, Clause, Denotation, TypedExpr, TypedExprKind, TypedPattern, TypedPatternKind,
 };
 use crate::sml::types::{Scheme, Ty, TypeNode};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, FileId, Span};
 
 const HERE: Span = Span::COMMAND_LINE;
 /// Structures can share their parts, and so have exponentially many paths. This bounds the search.
@@ -72,12 +72,17 @@ impl<'a> Elaborator<'a> {
         StaticEnv::new(self.arena, entries.collect())
     }
 
-    pub fn unapplied_functors(&mut self) -> Vec<String> {
-        let keys = self.final_scope().entries().iter().map(|entry| entry.0);
-        let functors = keys.filter(|key| key.0 == Namespace::Functor).map(|key| key.1);
+    pub fn unapplied_functors(&mut self) -> Vec<(String, FileId)> {
+        let entries = self.final_scope().entries().iter();
+        let functors = entries.filter_map(|&((_, name), item)| match item {
+            Item::Functor(&Functor { body: FunctorBody::Text { text, .. }, .. }) => {
+                Some((name.to_owned(), text.body.span.file))
+            }
+            _ => None,
+        });
         let is_applied =
             |name: &str| self.structures.iter().any(|it| it.prefix.strip_suffix('.') == Some(name));
-        functors.filter(|name| !is_applied(name)).map(str::to_owned).collect()
+        functors.filter(|(name, _)| !is_applied(name)).collect()
     }
 
     /// The call of a declared function, with the user's own input if there is one.
@@ -93,7 +98,7 @@ impl<'a> Elaborator<'a> {
             None => (self.use_of(value)?, Vec::new()),
         };
         self.default_to_int(function.ty)?;
-        let mut parameters = Vec::new();
+        let (makers, mut parameters) = (self.makers_beside(value), Vec::new());
         for (at, (declared, ty)) in
             declared.into_iter().zip(self.parameters(function.ty)).enumerate()
         {
@@ -102,7 +107,7 @@ impl<'a> Elaborator<'a> {
                     let term = table.add_term(term);
                     table.add(ty, "", ShapeKind::Given(term))
                 }
-                None => self.parameter_shape(declared, ty, table)?,
+                None => self.parameter_shape(declared, ty, &makers, table)?,
             });
         }
         Ok(CallSignature { function: table.add_term(function), parameters })

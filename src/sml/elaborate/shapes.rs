@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::builders::Maker;
 use super::env::{Item, StaticEnv};
 use super::{Checked, Elaborator};
 use crate::core::{Shape, ShapeId, ShapeKind, TermId};
@@ -47,6 +48,16 @@ impl<'a> ShapeTable<'a> {
         }
         true
     }
+
+    /// Whether a list or the like goes into a value of this shape, other than through a datatype.
+    pub(super) fn holds_sequence(&self, shape: ShapeId) -> bool {
+        match &self.shapes[shape.0].kind {
+            ShapeKind::Sequence(_) => true,
+            &ShapeKind::Built { from, .. } => deep(|| self.holds_sequence(from)),
+            ShapeKind::Tuple(fields) => deep(|| fields.iter().any(|&it| self.holds_sequence(it))),
+            _ => false,
+        }
+    }
 }
 
 impl<'a> Elaborator<'a> {
@@ -65,14 +76,19 @@ impl<'a> Elaborator<'a> {
         &mut self,
         declared: Ty,
         ty: Ty,
+        makers: &[Maker<'a>],
         table: &mut ShapeTable<'a>,
     ) -> Checked<ShapeId> {
+        if let Some(made) = self.made(declared, makers, table)? {
+            return Ok(made);
+        }
         let is_int = self.types.as_con(ty) == self.types.as_con(Ty::INT);
         match (self.types.node(declared), self.types.node(ty)) {
             (TypeNode::Param(..), _) if is_int => Ok(table.add(ty, "", ShapeKind::Generic)),
             (TypeNode::Apply(Head::Tuple, declared), TypeNode::Apply(_, fields)) => {
                 let fields = declared.iter().zip(fields);
-                let fields = fields.map(|(&a, &b)| deep(|| self.parameter_shape(a, b, table)));
+                let fields =
+                    fields.map(|(&a, &b)| deep(|| self.parameter_shape(a, b, makers, table)));
                 let fields = fields.collect::<Checked<_>>()?;
                 Ok(table.add(ty, "", ShapeKind::Tuple(fields)))
             }

@@ -27,8 +27,8 @@ functor BalancedTree_ (type key
 struct
   type key = key
   type 'a value = 'a value
-  datatype 'v node = Leaf | Node of 'v node * (key * 'v) * 'v node * int * summary
-  type 'a tree = 'a value node
+  datatype 'v tree = Leaf | Node of 'v tree * (key * 'v) * 'v tree * int * summary
+  type 'a tree = 'a value tree
 
   val compare = compare
   val leaf = Leaf

@@ -127,15 +127,18 @@ impl<'a> Project<'_, 'a> {
     fn load(&mut self, path: &Path, span: Span) -> Read<ProjectFile<'a>> {
         let Request { files, limits, .. } = self.request;
         let identity = files.identity(path).unwrap_or_else(|| path.to_owned());
-        if let Some(&file) = self.files.get(&identity) {
-            return Ok(file);
-        }
-        let text = files.read(path, limits).map_err(|cause| match cause {
-            ReadError::TooLarge(limit) => limit_fault(limit, span),
-            _ => Box::new(paths::unreadable(path, &cause, span)),
-        })?;
-        let file = self.add(&paths::shortened(path, &identity, *files), &text);
+        let file = match self.files.get(&identity) {
+            Some(&file) => file,
+            None => {
+                let text = files.read(path, limits).map_err(|cause| match cause {
+                    ReadError::TooLarge(limit) => limit_fault(limit, span),
+                    _ => Box::new(paths::unreadable(path, &cause, span)),
+                })?;
+                self.add(&paths::shortened(path, &identity, *files), &text)
+            }
+        };
         self.files.insert(identity, file);
+        self.elaborator.program.sources.note_mention(span.file, file.id);
         Ok(file)
     }
 

@@ -44,7 +44,7 @@ pub struct Judgement {
     pub verdict: Verdict,
     /// The case that decided.
     pub case: Option<Case>,
-    /// Why it is unclear or unmeasured.
+    /// Why it is unclear or unmeasured, or what limits it if it holds.
     pub reason: Option<String>,
     pub excess: Option<Excess>,
 }
@@ -76,7 +76,15 @@ impl Claim {
             _ if runner.out_of_time => {
                 (Verdict::Unclear, decided, Some("it ran out of time".to_owned()))
             }
-            _ => (Verdict::Holds, decided, None),
+            _ => {
+                let worst = figures.worst_for(self.measure);
+                let but = format!(
+                    "that is the typical case, and the bound is exceeded if {}",
+                    worst.input()
+                );
+                let is_exceeded = exceeds(worst.fit(self.measure)) == Some(true);
+                (Verdict::Holds, decided, is_exceeded.then_some(but))
+            }
         };
         let excess =
             (verdict == Verdict::Misses).then(|| excess::find(runner, case, self)).flatten();

@@ -145,9 +145,13 @@ impl<'a> Decoders<'a> {
                     code.branch(less(right, left), above, equal),
                 ))
             }
-            Behaviour::AtMost([left, right]) => {
-                function(code.prim(Prim::Not, &[less(right, left)], ty))
-            }
+            Behaviour::Relate([left, right]) => code.with(self.word(), |is_equality| {
+                let at_most = |a, b| code.prim(Prim::Not, &[less(b, a)], ty);
+                let no = code.add(ExprKind::Const(Const::Int(0)), ty);
+                let equal = code.branch(less(left, right), no, at_most(left, right));
+                let is_equality = code.equal(code.var(is_equality), code.int(1));
+                code.branch(is_equality, function(equal), function(at_most(left, right)))
+            }),
             Behaviour::Test(operand) => code.with(self.word(), |mask| {
                 code.with(self.word(), |wanted| {
                     let number = match operand {

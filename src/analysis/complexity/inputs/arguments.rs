@@ -37,6 +37,16 @@ pub enum Role {
     Other,
 }
 
+impl Argument {
+    /// An ordering and an equality have one type, so only a name can tell them apart.
+    pub fn is_named_for_equality(&self) -> bool {
+        let name = self.name.as_deref().unwrap_or_default().to_lowercase();
+        let is_ordering =
+            ["leq", "geq", "less", "greater", "oreq"].iter().any(|it| name.contains(it));
+        !is_ordering && (name == "==" || name.contains("eq") || name.contains("same"))
+    }
+}
+
 impl<'a> Arguments<'a> {
     pub fn of(anatomy: &'a Anatomy<'a>, signature: &'a CallSignature) -> Self {
         let program = &anatomy.catalogue.program;
@@ -184,6 +194,11 @@ impl<'a> Arguments<'a> {
                     (_, TypeKind::Array(_)) => format!("Array.tabulate (n, fn i => {item})"),
                     _ => format!("List.tabulate (n, fn i => {item})"),
                 }
+            }
+            (&ShapeKind::Built { from, .. }, _) if anatomy.noun(shape) == "Seq" => {
+                let is_of_ints =
+                    matches!(anatomy[from].kind, ShapeKind::Sequence(it) if is_int(it));
+                format!("Seq.tabulate (fn i => {}) n", if is_of_ints { "i" } else { "..." })
             }
             (ShapeKind::Function(..), _) => "fn x => ...".to_owned(),
             (ShapeKind::Atom, _) => "...".to_owned(),

@@ -17,8 +17,8 @@ pub struct Callback {
 pub enum Behaviour {
     /// Gives an `order`, whose constructors `LESS`, `EQUAL` and `GREATER` have these positions.
     Compare([Operand; 2], [u32; 3]),
-    /// `<=`.
-    AtMost([Operand; 2]),
+    /// `<=` or `=`, as the tape says.
+    Relate([Operand; 2]),
     /// Tests whether a number is even, or else gives the same bool every time.
     Test(Option<Operand>),
     /// Gives a part of its arguments.
@@ -57,7 +57,7 @@ impl Anatomy<'_> {
         let ty = self[result].ty;
         let behaviour = match (self.keys(&wholes), self.order(result)) {
             (Some(keys), Some(order)) => Behaviour::Compare(keys, order),
-            (Some(keys), None) if ty == Type::BOOL => Behaviour::AtMost(keys),
+            (Some(keys), None) if ty == Type::BOOL => Behaviour::Relate(keys),
             _ if ty == Type::BOOL => Behaviour::Test(
                 parts.into_iter().find(|it| [Type::INT, Type::CHAR].contains(&it.ty)),
             ),

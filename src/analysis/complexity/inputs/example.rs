@@ -31,6 +31,16 @@ impl Arguments<'_> {
     }
 }
 
+/// As within Standard ML's quotes.
+pub fn escaped(text: &[u8]) -> String {
+    let one = |&code: &u8| match code {
+        b'"' | b'\\' | b'\n' | b'\t' => code.escape_ascii().to_string(),
+        b' '..=b'~' => char::from(code).to_string(),
+        _ => format!("\\{code:03}"),
+    };
+    text.iter().map(one).collect()
+}
+
 impl Reader<'_> {
     fn word(&mut self) -> i64 {
         self.words.next().unwrap_or(0)
@@ -63,8 +73,8 @@ impl Reader<'_> {
                 self.text.push(&text.replace('-', minus));
             }
             ShapeKind::Sequence(_) if anatomy.is_string(shape) => {
-                let letters: String = (0..self.word()).map(|_| self.word() as u8 as char).collect();
-                self.text.push(&format!("\"{letters}\""));
+                let letters: Vec<u8> = (0..self.word()).map(|_| self.word() as u8).collect();
+                self.text.push(&format!("\"{}\"", escaped(&letters)));
             }
             &ShapeKind::Sequence(item) => {
                 self.text.push("[");
@@ -94,7 +104,8 @@ impl Reader<'_> {
                 let callback = anatomy.callback(shape);
                 let name = match callback.behaviour {
                     Behaviour::Compare(..) => "compare",
-                    Behaviour::AtMost(_) => "(op <=)",
+                    Behaviour::Relate(_) if self.word() == 1 => "(op =)",
+                    Behaviour::Relate(_) => "(op <=)",
                     Behaviour::Pass(_) => "f",
                     Behaviour::Test(_) => match (self.word(), self.word()) {
                         (0, 0) => "(fn _ => true)",
@@ -121,7 +132,7 @@ impl Reader<'_> {
         match ty {
             TypeKind::Exception => "Match".to_owned(),
             TypeKind::Scalar(Scalar::Bool) => (self.word() != 0).to_string(),
-            TypeKind::Scalar(Scalar::Char) => format!("#\"{}\"", self.word() as u8 as char),
+            TypeKind::Scalar(Scalar::Char) => format!("#\"{}\"", escaped(&[self.word() as u8])),
             TypeKind::Scalar(Scalar::Word(_)) => format!("0w{}", self.word()),
             TypeKind::Scalar(Scalar::Real(_)) => format!("{}.0", self.word()),
             _ => self.word().to_string(),

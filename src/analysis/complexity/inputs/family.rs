@@ -1,6 +1,9 @@
 //! Families of inputs: one input, or one distribution of them, for each size.
 
+use std::collections::BTreeSet;
+
 use super::arguments::Argument;
+use super::example::escaped;
 use super::{Arguments, Behaviour, Role};
 use crate::core::{ShapeKind, Type};
 
@@ -26,6 +29,8 @@ pub struct Family {
     /// The elements are 0 to n - 1, times `stride`, plus `offset`. Keys are moved likewise.
     pub stride: i64,
     pub offset: i64,
+    /// The characters to draw from, in order; with none, the small letters.
+    pub alphabet: Vec<u8>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,6 +75,7 @@ impl Family {
             prime: false,
             stride: 1,
             offset: 0,
+            alphabet: Vec::new(),
         }
     }
 
@@ -169,6 +175,32 @@ impl Family {
         families
     }
 
+    /// With other characters than letters: the function's `own`, words, and digits.
+    pub fn respelt(&self, arguments: &Arguments, own: &BTreeSet<u8>) -> Vec<Family> {
+        if !arguments.any_within(|shape| arguments.anatomy[shape].ty == Type::CHAR) {
+            return Vec::new();
+        }
+        let made_of = |alphabet: &BTreeSet<u8>| {
+            let alphabet = Vec::from_iter(alphabet.iter().copied());
+            let name = format!("made of \"{}\"", escaped(&alphabet));
+            self.varied(&name, |it| it.alphabet = alphabet)
+        };
+        let mut families = Vec::from_iter((!own.is_empty()).then(|| made_of(own)));
+        if own.len() > 1 {
+            // In one order or the other, brackets nest.
+            for (name, order) in
+                [("ascending", Order::Ascending), ("descending", Order::Descending)]
+            {
+                let name = format!("{} and {name}", families[0].name);
+                families.push(families[0].varied(&name, |it| it.order = order));
+            }
+        }
+        families.push(made_of(&(own | &BTreeSet::from(*b" abcde"))));
+        families
+            .push(self.varied("made of digits", |it| it.alphabet = Vec::from_iter(b'0'..=b'9')));
+        families
+    }
+
     /// With one number in turn held at a value, while the other arguments grow.
     pub fn pinned(&self, arguments: &Arguments, value: u64) -> Vec<Family> {
         let growing = arguments.sized().into_iter().filter(|&at| self.extents[at] == Extent::Size);
@@ -193,11 +225,26 @@ impl Family {
         let first = self.brought_in_range(arguments);
         let both =
             families.into_iter().flat_map(|it| [Some(it.clone()), it.brought_in_range(arguments)]);
-        [first].into_iter().chain(both).flatten().collect()
+        [first, self.with_string_keys(arguments)].into_iter().chain(both).flatten().collect()
+    }
+
+    /// With each string as a key that is present, if there is another collection to find it in.
+    fn with_string_keys(&self, arguments: &Arguments) -> Option<Family> {
+        let is_string = |&at: &usize| arguments.anatomy.is_string(arguments.list[at].shape);
+        let (strings, others): (Vec<_>, Vec<_>) =
+            arguments.with_role(Role::Collection).into_iter().partition(is_string);
+        (!strings.is_empty() && !others.is_empty()).then(|| {
+            self.varied(&self.name, |it| {
+                strings.iter().for_each(|&at| it.extents[at] = Extent::Key);
+                it.in_range = true;
+            })
+        })
     }
 
     /// The families among which the worst is sought.
     pub fn rivals(&self, arguments: &Arguments) -> Vec<Family> {
+        let is_function =
+            |it: &Argument| matches!(arguments.anatomy[it.shape].kind, ShapeKind::Function(..));
         let mut families = [self.tested(arguments), self.reordered(arguments)].concat();
         if arguments.any_within(|shape| arguments.anatomy.is_tree(shape)) {
             for (name, lean) in [("left-leaning", Lean::Left), ("right-leaning", Lean::Right)] {
@@ -209,6 +256,14 @@ impl Family {
         families.extend(self.decided(arguments));
         if arguments.is_given() {
             return families;
+        }
+        // A search from a key that is absent, as in a graph, may end at once.
+        if arguments.list.iter().any(|it| it.role != Role::Collection && !is_function(it)) {
+            let ordered = [Some(self.clone()), self.ascending()].into_iter().flatten();
+            families.extend(ordered.filter_map(|it| {
+                let name = format!("{} and in range", it.name);
+                Some(Family { name, ..it.brought_in_range(arguments)? })
+            }));
         }
         families.extend(self.pinned(arguments, 0));
         let mut numbers = arguments.with_role(Role::Number);

@@ -43,6 +43,8 @@ struct Generator<'a> {
     family: &'a Family,
     /// Elements are below this, if it is not the size of their own collection.
     range: Option<u64>,
+    /// Whether a relation within the present argument is `=`.
+    is_equality: bool,
     words: Vec<i64>,
 }
 
@@ -56,13 +58,20 @@ impl Arguments<'_> {
         };
         // A small collection spreads its elements among those of a large one.
         let range = self.with_role(Role::Collection).into_iter().map(size_of).max();
-        let mut generator = Generator { anatomy: self.anatomy, family, range, words: Vec::new() };
+        let mut generator = Generator {
+            anatomy: self.anatomy,
+            family,
+            range,
+            is_equality: false,
+            words: Vec::new(),
+        };
         for (at, argument) in self.list.iter().enumerate() {
             let (shape, salt) = (argument.shape, mix(seed, at as u64));
+            generator.is_equality = argument.is_named_for_equality();
             let key = generator.key(range.unwrap_or(n), salt);
             match (argument.role, family.extents[at]) {
-                (Role::Collection, _) => generator.collection(shape, size_of(at), true, salt),
                 (_, Extent::Key) => generator.element(shape, key, SMALL),
+                (Role::Collection, _) => generator.collection(shape, size_of(at), true, salt),
                 (_, Extent::FixedKey(value)) => {
                     generator.element(shape, Draw { value: value as i64, ..key }, SMALL);
                 }
@@ -233,9 +242,13 @@ impl Generator<'_> {
             ShapeKind::Atom | ShapeKind::Generic => {
                 match anatomy.catalogue.program.types[anatomy[shape].ty] {
                     TypeKind::Scalar(Scalar::Bool) => self.word(pick(2) as u64),
-                    TypeKind::Scalar(Scalar::Char) => {
-                        self.words.push(i64::from(b'a') + share(26).clamp(-1, 26))
-                    }
+                    TypeKind::Scalar(Scalar::Char) => match self.family.alphabet.len() as i64 {
+                        0 => self.words.push(i64::from(b'a') + share(26).clamp(-1, 26)),
+                        count => {
+                            let at = share(count).clamp(0, count - 1);
+                            self.word(self.family.alphabet[at as usize].into());
+                        }
+                    },
                     TypeKind::Exception => {}
                     _ => self.integer(shape, draw.value * self.family.stride + self.family.offset),
                 }
@@ -270,6 +283,7 @@ impl Generator<'_> {
                 match (callback.behaviour, self.family.test) {
                     (Behaviour::Test(_), None) => self.words.extend([1, 0]),
                     (Behaviour::Test(_), Some(holds)) => self.words.extend([0, i64::from(!holds)]),
+                    (Behaviour::Relate(_), _) => self.word(self.is_equality.into()),
                     (Behaviour::Constant, _) => deep(|| self.element(callback.result, draw, SMALL)),
                     _ => {}
                 }

@@ -6,7 +6,7 @@
 //! | a tuple, a ref, a built type | those of its parts |
 //! | a sequence | its length, and its elements |
 //! | a datatype | the position of a constructor, and its payload |
-//! | a function | for a test, a mask and what the masked argument must be; for a constant, that |
+//! | a function | for a test, a mask and what the masked argument must be; for a relation, whether it is `=`; for a constant, that |
 //! | the user's own input | the size |
 
 mod anatomy;

@@ -115,23 +115,16 @@ impl Recorder {
 }
 
 /// The lambdas of a named function from this one on, as far as that which completes a call.
-fn curried(program: &Program, mut expr: ExprId) -> Option<Vec<(ExprId, Lambda)>> {
+fn curried(program: &Program, first: ExprId) -> Option<Vec<(ExprId, Lambda)>> {
     let mut chain = Vec::new();
-    loop {
-        match &program[expr].kind {
-            ExprKind::Lambda(lambda) => {
-                chain.push((expr, lambda.clone()));
-                if lambda.is_call {
-                    return Some(chain).filter(|chain| chain[0].1.owner == lambda.owner);
-                }
-                expr = lambda.body;
-            }
-            ExprKind::Match(_, arms, _) if arms.len() == 1 && !chain.is_empty() => {
-                expr = arms[0].body
-            }
-            _ => return None,
+    for expr in std::iter::successors(Some(first), |&it| program.next_stage(it)) {
+        let ExprKind::Lambda(lambda) = &program[expr].kind else { break };
+        chain.push((expr, lambda.clone()));
+        if lambda.is_call {
+            return Some(chain).filter(|chain| chain[0].1.owner == lambda.owner);
         }
     }
+    None
 }
 
 /// The cell, and the effect that puts the probe in it. `width` becomes the number of sizes.

@@ -107,8 +107,8 @@ functor LeftistHeap_ (type 'a item val precedes : 'a item * 'a item -> bool) : H
 struct
   type 'a item = 'a item
   (* With the length of the right spine, and the size. *)
-  datatype 'i node = Leaf | Node of 'i node * 'i * 'i node * int * int
-  type 'a heap = 'a item node
+  datatype 'i heap = Leaf | Node of 'i heap * 'i * 'i heap * int * int
+  type 'a heap = 'a item heap
 
   val empty = Leaf
   fun rank Leaf = 0 | rank (Node (_, _, _, r, _)) = r

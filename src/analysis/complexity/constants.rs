@@ -1,8 +1,11 @@
-//! Finds a cutoff in a function's text that its largest input may not have passed.
+//! What the constants in a function's text say of its inputs: a cutoff that the largest may not have
+//! passed, and the characters that it looks for.
+
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::core::{Const, Decl, ExprId, ExprKind, Pattern, Prim, Program, Type};
+use crate::core::{Const, Decl, ExprId, ExprKind, Pattern, Prim, Program, Type, TypeKind};
 use crate::profile::SourceLine;
 
 /// Grains lie between these. A smaller number is a base case, and a larger one stands for infinity.
@@ -11,7 +14,7 @@ const GRAINS: std::ops::RangeInclusive<i64> = 256..=1 << 19;
 const MARGIN: i64 = 16;
 
 /// The warning for a function that was counted up to the size `top`.
-pub fn warning(program: &Program, top: u64) -> Option<String> {
+pub fn cutoff_warning(program: &Program, top: u64) -> Option<String> {
     let literal = |expr: ExprId| match program[expr].kind {
         ExprKind::Const(Const::Int(value)) if program[expr].ty == Type::INT => Some(value),
         _ => None,
@@ -42,4 +45,37 @@ pub fn warning(program: &Program, top: u64) -> Option<String> {
         "{place} compares with {cutoff}, and n went only to {top}; if that is a cutoff, the classes \
          beyond it may differ, and a larger --budget goes further"
     ))
+}
+
+/// The characters in the expressions and the patterns of the program's own code.
+pub fn characters(program: &Program) -> BTreeSet<u8> {
+    let (mut types, mut found, mut patterns) = (program.types.clone(), BTreeSet::new(), Vec::new());
+    for expr in program.exprs.iter().filter(|expr| program.sources.is_own(expr.span)) {
+        match &expr.kind {
+            &ExprKind::Const(Const::Int(code)) if expr.ty == Type::CHAR => {
+                found.extend([code as u8])
+            }
+            ExprKind::Match(subject, arms, _) => {
+                patterns.extend(arms.iter().map(|arm| (&arm.pattern, program[*subject].ty)));
+            }
+            _ => {}
+        }
+    }
+    while let Some((pattern, ty)) = patterns.pop() {
+        match (pattern, types[ty].clone()) {
+            (&Pattern::Const(Const::Int(code)), _) if ty == Type::CHAR => {
+                found.extend([code as u8])
+            }
+            (Pattern::Layered(_, inner), _) => patterns.push((inner, ty)),
+            (Pattern::Or(choices), _) => patterns.extend(choices.iter().map(|it| (it, ty))),
+            (Pattern::Tuple(parts), TypeKind::Tuple { fields, .. }) => {
+                patterns.extend(parts.iter().zip(fields.iter().copied()));
+            }
+            (Pattern::Construct(at, Some(inner)), _) => {
+                patterns.extend(types.payload(ty, *at).map(|ty| (&**inner, ty)));
+            }
+            _ => {}
+        }
+    }
+    found
 }
