@@ -1,6 +1,7 @@
 //! The benchmark's sections, each of which prints a table or two.
 
 mod analyses;
+mod complexity;
 mod growth;
 mod kernels;
 mod memory;
@@ -72,6 +73,7 @@ pub const SECTIONS: &[Section] = &[
     startup::STARTUP,
     growth::LARGE,
     analyses::REPORT,
+    complexity::COMPLEXITY,
 ];
 
 pub fn help() -> String {
