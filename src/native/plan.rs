@@ -65,10 +65,10 @@ impl FreeVariables {
         }
     }
 
-    fn enclosed(&mut self, name: Var, params: &[Var], body: &Block) {
+    fn enclosed(&mut self, name: Var, params: &[Var], blocks: &[&Block]) {
         self.open.push(FxHashSet::default());
         self.define(params);
-        self.block(body);
+        blocks.iter().for_each(|block| self.block(block));
         let free = Vec::from_iter(self.open.pop().unwrap_or_default());
         free.iter().for_each(|&var| self.refer(var));
         self.free.insert(name, free);
@@ -88,7 +88,7 @@ impl FreeVariables {
                 Stmt::Functions(group) => {
                     group.iter().for_each(|function| self.define(&[function.name]));
                     for function in group {
-                        deep(|| self.enclosed(function.name, &function.params, &function.body));
+                        deep(|| self.enclosed(function.name, &function.params, &[&function.body]));
                     }
                 }
             }
@@ -104,11 +104,11 @@ impl FreeVariables {
             }
             Transfer::Fork(fork) => {
                 self.block(&fork.parts[0]);
-                self.enclosed(fork.id, &[], &fork.parts[1]);
+                self.enclosed(fork.id, &[], &[&fork.parts[1]]);
             }
             Transfer::Range(range) => {
                 self.values(&[range.count]);
-                self.enclosed(range.index, &[range.index], &range.body);
+                self.enclosed(range.index, &[range.index], &transfer.blocks());
             }
             _ => {
                 self.values(&transfer.atoms());

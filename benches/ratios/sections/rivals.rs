@@ -58,7 +58,7 @@ fn against_rayon(setting: &Setting, timed: &[Timed]) -> Outcome<()> {
     for threads in setting.one_and_all() {
         let table = Table::with_targets(&["workload", "exercises", "workspan", "Rust", "ratio"]);
         let rows = timed.iter().filter_map(|timed| versus(timed, Family::Rayon, threads));
-        println!("Threads: {threads}\n\n{}", table.ratios(rows, Some(3.0), 1.5));
+        println!("Threads: {threads}\n\n{}", table.ratios(rows, Some(2.2), 1.3));
     }
     Ok(())
 }

@@ -1,11 +1,11 @@
 //! Operations on words and reals.
 
-use cranelift_codegen::ir::types::{F32, F64, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::types::{F32, F64, F64X2, I32, I64};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Type, Value};
 
 use super::body::Body;
 use crate::core::{Failure, MathFn};
-use crate::native::ir::{IntCC, IntOp, RealOp, SiteId};
+use crate::native::ir::{FloatCC, IntCC, IntOp, RealOp, SiteId};
 
 extern "C" fn math(function: MathFn, x: f64, y: f64) -> f64 {
     function.apply(x, y)
@@ -20,7 +20,20 @@ impl Body<'_, '_> {
         constant: Option<i64>,
         site: SiteId,
     ) -> Value {
-        let (result, overflow) = match (op, constant) {
+        let (result, overflow) = self.overflowing(op, a, b, constant);
+        self.fault_unless(overflow, false, Failure::Overflow, site);
+        result
+    }
+
+    /// The result with wrapping, and whether it wrapped.
+    pub fn overflowing(
+        &mut self,
+        op: IntOp,
+        a: Value,
+        b: Value,
+        constant: Option<i64>,
+    ) -> (Value, Value) {
+        match (op, constant) {
             // A sum with a constant overflows just if it moves the wrong way, and a comparison is
             // cheaper to branch on than Cranelift's overflow flag.
             (IntOp::Add | IntOp::Sub, Some(n)) => {
@@ -42,9 +55,7 @@ impl Body<'_, '_> {
             (IntOp::Add, _) => self.builder.ins().sadd_overflow(a, b),
             (IntOp::Sub, _) => self.builder.ins().ssub_overflow(a, b),
             _ => self.builder.ins().smul_overflow(a, b),
-        };
-        self.fault_unless(overflow, false, Failure::Overflow, site);
-        result
+        }
     }
 
     /// `constant` is `b`, if that is known.
@@ -65,6 +76,7 @@ impl Body<'_, '_> {
             ShiftRight => ins.ushr(a, b),
             ShiftRightSigned => ins.sshr(a, b),
             Max => ins.smax(a, b),
+            Min => ins.smin(a, b),
             Quot => ins.sdiv(a, b),
             Rem => ins.srem(a, b),
             UnsignedDiv | NaturalDiv => ins.udiv(a, b),
@@ -82,6 +94,40 @@ impl Body<'_, '_> {
                 let extra = self.builder.ins().band(adjust, b);
                 self.builder.ins().iadd(remainder, extra)
             }
+        }
+    }
+
+    /// A word as the sum of another and a constant, found by looking through so many additions.
+    /// Neighbouring elements then share one address.
+    pub fn split_constant(&mut self, word: Value, depth: u32) -> (Value, i64) {
+        let made = |this: &Self, value| {
+            let dfg = &this.builder.func.dfg;
+            dfg.value_def(value).inst().map(|inst| dfg.insts[inst])
+        };
+        let Some(InstructionData::Binary {
+            opcode: opcode @ (Opcode::Iadd | Opcode::Isub),
+            args: [a, b],
+        }) = made(self, word).filter(|_| depth > 0)
+        else {
+            return (word, 0);
+        };
+        match (opcode, made(self, b)) {
+            (_, Some(InstructionData::UnaryImm { opcode: Opcode::Iconst, imm })) => {
+                let ((rest, more), n) = (self.split_constant(a, depth - 1), imm.bits());
+                (
+                    rest,
+                    if opcode == Opcode::Iadd {
+                        more.wrapping_add(n)
+                    } else {
+                        more.wrapping_sub(n)
+                    },
+                )
+            }
+            (Opcode::Iadd, _) => match self.split_constant(b, depth - 1) {
+                (_, 0) => (word, 0),
+                (rest, more) => (self.builder.ins().iadd(a, rest), more),
+            },
+            _ => (word, 0),
         }
     }
 
@@ -120,6 +166,33 @@ impl Body<'_, '_> {
         self.builder.ins().isub(a, product)
     }
 
+    /// A vector register with this real in its first lane. Only vectors can be chosen between without
+    /// a branch.
+    fn in_first_lane(&mut self, real: Value) -> Value {
+        let dfg = &self.builder.func.dfg;
+        match dfg.value_def(real).inst().map(|inst| dfg.insts[inst]) {
+            Some(InstructionData::BinaryImm8 { opcode: Opcode::Extractlane, arg, imm: 0 }) => arg,
+            _ => self.builder.ins().splat(F64X2, real),
+        }
+    }
+
+    /// `RealOp::Max` or `RealOp::Min`, in each lane.
+    pub fn extreme(&mut self, op: RealOp, a: Value, b: Value) -> Value {
+        let (low, high) = if op == RealOp::Max { (b, a) } else { (a, b) };
+        let is_beyond = self.builder.ins().fcmp(FloatCC::LessThan, low, high);
+        let is_nan = self.builder.ins().fcmp(FloatCC::NotEqual, b, b);
+        let ordered = self.blend(F64X2, is_beyond, a, b);
+        self.blend(F64X2, is_nan, a, ordered)
+    }
+
+    /// The lanes of `a` where the mask is set, and those of `b` elsewhere.
+    pub fn blend(&mut self, ty: Type, mut mask: Value, a: Value, b: Value) -> Value {
+        if ty == F64X2 {
+            mask = self.builder.ins().bitcast(ty, MemFlagsData::new(), mask);
+        }
+        self.builder.ins().bitselect(mask, a, b)
+    }
+
     pub fn real(&mut self, op: RealOp, a: Value, b: Value) -> Value {
         let plain = MemFlagsData::new();
         let ins = self.builder.ins();
@@ -130,6 +203,11 @@ impl Body<'_, '_> {
             RealOp::Div => ins.fdiv(a, b),
             RealOp::Neg => ins.fneg(a),
             RealOp::Abs => ins.fabs(a),
+            RealOp::Max | RealOp::Min => {
+                let [a, b] = [a, b].map(|real| self.in_first_lane(real));
+                let chosen = self.extreme(op, a, b);
+                self.builder.ins().extractlane(chosen, 0)
+            }
             RealOp::Sqrt => ins.sqrt(a),
             RealOp::Floor => ins.floor(a),
             RealOp::Ceil => ins.ceil(a),

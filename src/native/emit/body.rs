@@ -39,13 +39,16 @@ pub struct Body<'e, 'a> {
     pub is_root: bool,
     pub top: Value,
     pub handler: Handler,
-    /// Each label's block, and whether it starts a loop.
+    /// Each label's block, and whether a jump to it polls.
     pub labels: FxHashMap<Var, (clif::Block, bool)>,
     /// Whether every path here has polled since the function, or the loop's turn, began.
     pub polled: bool,
     /// For each block that has been jumped to, whether every jump had polled.
     pub arrivals: FxHashMap<clif::Block, bool>,
     pub loops: u32,
+    pub loop_heads: Vec<clif::Block>,
+    /// The end of the indices that a range's strip may do.
+    pub claim_end: Option<Value>,
     /// Whether the current block is seldom run. Blocks made from it are taken to be so too.
     cold: bool,
     pub counters: Option<Counters>,
@@ -83,6 +86,8 @@ impl<'e, 'a> Body<'e, 'a> {
             polled: false,
             arrivals: FxHashMap::default(),
             loops: 0,
+            loop_heads: Vec::new(),
+            claim_end: None,
             cold: false,
             counters: None,
             profiling: Profiling::default(),

@@ -1,14 +1,16 @@
 //! Blocks, branches, loops and failures.
 
+use std::cmp::Ordering;
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use cranelift_frontend::Switch;
 
 use super::body::{Body, Handler};
+use super::pressure::early_results;
 use crate::core::Failure;
 use crate::limits::deep;
-use crate::native::ir::{Atom, Block, IntCC, Kind, SiteId, Stmt, Transfer, Try};
+use crate::native::ir::{Atom, Block, IntCC, Kind, Op, Pace, SiteId, Stmt, Transfer, Try};
 use crate::native::statics::TAG_BYTES;
 use crate::runtime::abi::{RAISED, Registers};
 use crate::runtime::services::{enter_focus, leave_focus};
@@ -25,9 +27,17 @@ pub enum Exit {
 
 impl<'a> Body<'_, 'a> {
     fn statements(&mut self, block: &'a Block) {
+        let early = early_results(block, self.emitter.vars);
+        let mut frame = None;
         for (at, stmt) in block.stmts.iter().enumerate() {
             match stmt {
-                Stmt::Op(var, op, operands) => self.op(*var, *op, operands, &block.stmts[at + 1..]),
+                Stmt::Op(var, op, operands) => {
+                    self.op(*var, *op, operands, &block.stmts[at + 1..]);
+                    if let Some(var) = var.filter(|var| early.contains(var)) {
+                        let value = self.var(var);
+                        frame = Some(self.park(value, frame));
+                    }
+                }
                 Stmt::Bind(vars, transfer) => {
                     let values = self.transfer_values(transfer, &self.emitter.vars.kinds(vars));
                     self.define(vars, &values);
@@ -67,7 +77,7 @@ impl<'a> Body<'_, 'a> {
         self.end_run();
         match exit {
             Exit::Return => self.leave(values),
-            Exit::To(block) => self.jump(block, values),
+            Exit::To(block) => self.jump_apart(block, values),
         }
     }
 
@@ -84,6 +94,10 @@ impl<'a> Body<'_, 'a> {
             }
             Transfer::Join(join) => {
                 let target = self.new_block(&self.emitter.vars.kinds(&join.params));
+                // It is the host's way of doing what the scope has a shortcut for.
+                if let Some((_, Op::Registers, _)) = join.target.operations().next() {
+                    self.builder.set_cold_block(target);
+                }
                 self.labels.insert(join.label, (target, false));
                 self.block(&join.scope, exit, kinds);
                 if self.arrivals.contains_key(&target) {
@@ -94,24 +108,27 @@ impl<'a> Body<'_, 'a> {
             }
             Transfer::Loop(this) => {
                 let head = self.new_block(&self.emitter.vars.kinds(&this.params));
-                self.labels.insert(this.label, (head, true));
-                let start = self.atoms(&this.start);
+                self.labels.insert(this.label, (head, this.pace == Pace::Polled));
+                let start = self.loop_start(this);
+                let start: Vec<Value> = start.into_iter().map(|value| self.apart(value)).collect();
                 self.jump(head, &start);
                 let params = self.enter_loop(head);
+                self.loop_heads.push(head);
                 self.define(&this.params, &params);
                 self.polled = false;
                 self.loops += 1;
                 self.block(&this.body, exit, kinds);
                 self.loops -= 1;
+                self.loop_heads.pop();
                 self.builder.seal_block(head);
             }
             Transfer::Jump(label, args) => {
-                let (block, is_loop) = self.labels[label];
-                if is_loop {
+                let (block, polls) = self.labels[label];
+                if polls {
                     self.poll_turn();
                 }
                 let args = self.atoms(args);
-                self.jump(block, &args);
+                self.jump_apart(block, &args);
             }
             Transfer::Raise(exception, site) => {
                 let (exception, site) = (self.atom(*exception), self.atom(*site));
@@ -123,6 +140,25 @@ impl<'a> Body<'_, 'a> {
                 self.deliver(&values, exit);
             }
         }
+    }
+
+    /// A real as a copy that Cranelift cannot see through. No register keeps a real across a call, and
+    /// one that a loop shared with such code might be spilled in each turn.
+    fn apart(&mut self, value: Value) -> Value {
+        if !self.builder.func.dfg.value_type(value).is_float() {
+            return value;
+        }
+        let zero = self.builder.ins().f64const(0.0);
+        self.builder.ins().bor(value, zero)
+    }
+
+    /// A jump, with copies of the reals that it takes out of the innermost loop.
+    fn jump_apart(&mut self, block: clif::Block, args: &[Value]) {
+        let head = self.loop_heads.last().filter(|&&head| head != block);
+        let params = head.map_or(Vec::new(), |&head| self.builder.block_params(head).to_vec());
+        let leaves = |&arg: &Value| if params.contains(&arg) { self.apart(arg) } else { arg };
+        let args: Vec<Value> = args.iter().map(leaves).collect();
+        self.jump(block, &args);
     }
 
     fn switch(
@@ -142,11 +178,14 @@ impl<'a> Body<'_, 'a> {
         match cases {
             [(key, case)] => {
                 // A branch's second block comes straight after it, which suits the rest of a loop.
-                let leaves =
-                    |arm: &Block| matches!(arm.tail, Transfer::Values(_) | Transfer::Raise(..));
-                let (test, taken) = match (leaves(case), leaves(other)) {
-                    (true, false) => (IntCC::Equal, 0),
-                    (false, true) => (IntCC::NotEqual, 1),
+                let leaves = |arm: &Block| match arm.tail {
+                    Transfer::Jump(..) if arm.stmts.is_empty() => 2,
+                    Transfer::Values(_) | Transfer::Raise(..) => 1,
+                    _ => 0,
+                };
+                let (test, taken) = match leaves(case).cmp(&leaves(other)) {
+                    Ordering::Greater => (IntCC::Equal, 0),
+                    Ordering::Less => (IntCC::NotEqual, 1),
                     _ if *key == 0 => (IntCC::NotEqual, 1),
                     _ => (IntCC::Equal, 0),
                 };

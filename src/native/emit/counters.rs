@@ -44,7 +44,7 @@ pub struct PartStart {
 /// A word that waits in the frame while a part runs. Cranelift computes a value only where it is
 /// used, so it would otherwise keep all the terms of a difference across the part's calls.
 #[derive(Clone, Copy)]
-struct Parked(StackSlot);
+pub struct Parked(StackSlot);
 
 impl Body<'_, '_> {
     pub fn start_counting(&mut self) {
@@ -198,9 +198,10 @@ impl Body<'_, '_> {
         self.builder.ins().isub(work, slack)
     }
 
-    fn park(&mut self, word: Value) -> Parked {
-        let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
-        let slot = self.builder.create_sized_stack_slot(slot);
+    /// Stores a word in the frame: in the place of an earlier one, if that is given.
+    pub fn park(&mut self, word: Value, earlier: Option<Parked>) -> Parked {
+        let new = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
+        let slot = earlier.map_or_else(|| self.builder.create_sized_stack_slot(new), |it| it.0);
         self.builder.ins().stack_store(I64, word, slot, 0);
         Parked(slot)
     }
@@ -223,7 +224,7 @@ impl Body<'_, '_> {
         let local = counters.local.map(|variable| self.builder.use_var(variable));
         self.zero_counters();
         let total = (!brief).then(|| self.total_depth());
-        Some(PartStart { local, total: total.map(|total| self.park(total)) })
+        Some(PartStart { local, total: total.map(|total| self.park(total, None)) })
     }
 
     /// Ends a part: keeps its work, and takes back its depth. Gives the greater of that and `deepest`.

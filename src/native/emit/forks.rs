@@ -7,7 +7,7 @@ use cranelift_module::FuncId;
 
 use super::Routine;
 use super::body::Body;
-use crate::native::ir::{Fork, IntCC, Kind, Order, Range, Var};
+use crate::native::ir::{Fork, IntCC, Kind, Order, Pace, Range, Var};
 use crate::runtime::abi::{RANGE_END, RANGE_NEXT, RANGE_PAYLOAD, RANGE_PIECES, Registers};
 use crate::runtime::services::{abandon, join_fork, join_range};
 
@@ -144,6 +144,10 @@ impl<'a> Body<'_, 'a> {
     }
 
     pub fn range(&mut self, range: &'a Range) -> Vec<Value> {
+        if range.pace != Pace::Polled {
+            self.range_in_place(range);
+            return Vec::new();
+        }
         let shared = self.emitter.options.forks && range.order != Order::InTurn;
         let words = RANGE_PAYLOAD + self.payload_words(range.index);
         let descriptor = shared.then(|| self.emitter.descriptor(words, true));
@@ -250,27 +254,26 @@ impl<'a> Body<'_, 'a> {
             self.hasten_beat(|this| this.builder.ins().isub(stop, claimed[0]));
         }
 
-        let turn = self.new_block(&carried);
+        let (turn, onward) = (self.new_block(&carried), self.new_block(&carried));
+        let stop = self.try_strip(range, &claimed, [low, stop], onward);
         self.jump(turn, &claimed);
         let state = self.enter_loop(turn);
-        self.values.insert(range.index, state[0]);
-        let (mark, deepest) = (self.mark(brief), state.get(1).copied());
-        self.protected(
-            |this| this.block_values(&range.body, &[]),
-            |this| this.join_counts(mark, deepest),
-        );
-        let deepest = self.rewind(mark, deepest);
-        let mut next = vec![self.builder.ins().iadd_imm_s(state[0], 1)];
-        next.extend(deepest);
+        let next = self.turn(range, &state, brief);
         if brief {
-            let (again, onward) = (self.new_block(&[]), self.new_block(&[]));
+            let (again, finished) = (self.new_block(&[]), self.new_block(&[]));
             let last = self.builder.ins().icmp(IntCC::Equal, next[0], stop);
-            self.branch(last, onward, again);
+            self.branch(last, finished, again);
             self.enter(again);
             self.jump(turn, &next);
-            self.enter(onward);
+            self.enter(finished);
         }
         self.builder.seal_block(turn);
+        self.jump(onward, &next);
+        let next = self.enter(onward);
+        if let Some(record) = record.filter(|_| range.strip.is_some()) {
+            // It gives back what it claimed and did not do.
+            self.store(next[0], record, 8 * RANGE_NEXT);
+        }
         self.poll_turn();
         self.jump(claim, &next);
         self.builder.seal_block(claim);

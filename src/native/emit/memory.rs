@@ -30,8 +30,13 @@ impl Body<'_, '_> {
         if place.stride == 0 {
             return operands[0];
         }
-        let distance = self.builder.ins().imul_imm_s(operands[1], i64::from(place.stride));
-        self.builder.ins().iadd(operands[0], distance)
+        let (index, more) = self.split_constant(operands[1], 2);
+        let distance = self.builder.ins().imul_imm_s(index, i64::from(place.stride));
+        let element = self.builder.ins().iadd(operands[0], distance);
+        match more {
+            0 => element,
+            _ => self.builder.ins().iadd_imm_s(element, more.wrapping_mul(place.stride.into())),
+        }
     }
 
     pub fn address(&mut self, place: Place, operands: &[Value]) -> Value {

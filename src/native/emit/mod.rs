@@ -7,12 +7,15 @@ mod calls;
 mod control;
 mod counters;
 mod forks;
+mod lanes;
 mod memory;
 mod ops;
 mod parts;
+mod pressure;
 mod profile;
 mod sampling;
 mod services;
+mod strips;
 mod symbols;
 mod versions;
 

@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder};
 
 use super::body::Body;
-use crate::native::ir::{Atom, Kind, Op, Stmt, Var};
+use crate::native::ir::{Atom, FloatCC, Kind, Op, Stmt, Var};
 use crate::native::layout::LOW_TAGS;
 
 impl Body<'_, '_> {
@@ -22,8 +22,17 @@ impl Body<'_, '_> {
         let result = match op {
             Op::Int(op) | Op::Exact(op) => self.integer(op, values[0], values[1], constant),
             Op::Checked(op, site) => self.checked(op, values[0], values[1], constant, site),
+            Op::Overflows(op) => {
+                let overflows = self.overflowing(op, values[0], values[1], constant).1;
+                self.widen(overflows, false)
+            }
             Op::Compare(test) => {
                 let holds = self.builder.ins().icmp(test, values[0], values[1]);
+                self.widen(holds, false)
+            }
+            // Cranelift finds a minimum or a maximum only in a less-than.
+            Op::CompareReal(FloatCC::GreaterThan) => {
+                let holds = self.builder.ins().fcmp(FloatCC::LessThan, values[1], values[0]);
                 self.widen(holds, false)
             }
             Op::CompareReal(test) => {
@@ -34,7 +43,7 @@ impl Body<'_, '_> {
             Op::Extend { bits, signed } => self.extend(values[0], bits, signed),
             Op::Tag => self.builder.ins().band_imm_u(values[0], i64::from(LOW_TAGS) - 1),
             Op::Select => self.builder.ins().select(values[0], values[1], values[2]),
-            Op::Opaque => values[0],
+            Op::Opaque | Op::Cast => values[0],
             Op::Guard(failure, site) => return self.fault_unless(values[0], true, failure, site),
 
             Op::New { tag } => {
@@ -62,6 +71,7 @@ impl Body<'_, '_> {
                 return;
             }
 
+            Op::ClaimEnd => self.claim_end.expect("it is within a strip"),
             Op::Registers => self.registers(),
             Op::Service(address) => {
                 self.end_run();

@@ -3,6 +3,7 @@
 //! Tuples are gone, costs are explicit ticks, and functions still nest. `verify` has the invariants.
 
 mod atoms;
+pub mod lanes;
 mod ops;
 #[cfg(test)]
 pub mod parse;
@@ -63,6 +64,20 @@ pub struct Loop {
     pub params: Vec<Var>,
     pub start: Atoms,
     pub body: Block,
+    pub pace: Pace,
+}
+
+/// The fewest turns that are worth a strip. The tests before one take about as long as their checks.
+pub const FEWEST_TURNS: i64 = 8;
+
+/// How the turns of a loop or a range are run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pace {
+    Polled,
+    /// They are brief and their number is bounded, so there is no poll, and no part is shared.
+    Strip,
+    /// As `Strip`, and several at once where that is safe. See `lanes`.
+    Lanes,
 }
 
 #[derive(Clone, Debug)]
@@ -89,6 +104,10 @@ pub struct Range {
     pub count: Atom,
     pub body: Block,
     pub order: Order,
+    pub pace: Pace,
+    /// A quicker way to do what `body` does for some indices from `index` on, below `Op::ClaimEnd`. It
+    /// gives the first that it has left undone.
+    pub strip: Option<Block>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -22,6 +22,7 @@ pub enum IntOp {
     ShiftRight,
     ShiftRightSigned,
     Max,
+    Min,
     /// Rounding toward negative infinity.
     Div,
     Mod,
@@ -35,6 +36,13 @@ pub enum IntOp {
     NaturalMod,
 }
 
+impl IntOp {
+    pub fn divides(self) -> bool {
+        use IntOp::*;
+        matches!(self, Div | Mod | Quot | Rem | UnsignedDiv | UnsignedMod | NaturalDiv | NaturalMod)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum RealOp {
     Add,
@@ -43,6 +51,9 @@ pub enum RealOp {
     Div,
     Neg,
     Abs,
+    /// The first operand if it is beyond the second, or if that is a NaN; and otherwise the second.
+    Max,
+    Min,
     Sqrt,
     Floor,
     Ceil,
@@ -90,6 +101,8 @@ pub enum Op {
     Checked(IntOp, SiteId),
     /// `Add`, `Sub` or `Mul`, known not to overflow.
     Exact(IntOp),
+    /// Whether `Add`, `Sub` or `Mul` would overflow.
+    Overflows(IntOp),
     /// Gives 0 or 1.
     Compare(IntCC),
     Real(RealOp),
@@ -101,6 +114,8 @@ pub enum Op {
     },
     /// The tag in the low bits of a pointer.
     Tag,
+    /// The bits of a pointer as a word; or a negative word, which is no address, as a pointer.
+    Cast,
     /// `(test, if so, if not)`.
     Select,
     /// Its operand, which the optimiser may not look at.
@@ -148,6 +163,8 @@ pub enum Op {
     /// Earlier accesses are seen before later ones.
     Fence,
 
+    /// In a range's `strip`, the end of the indices that it may do.
+    ClaimEnd,
     /// A pointer to the worker's registers.
     Registers,
     /// A call of a `runtime::abi::Service` at this address, giving its reply.
@@ -181,6 +198,8 @@ impl Op {
             self,
             Int(_)
                 | Exact(_)
+                | Overflows(_)
+                | Cast
                 | Compare(_)
                 | Real(_)
                 | CompareReal(_)
@@ -206,6 +225,7 @@ impl Op {
                     | LoadAcquire(_)
                     | Snapshot(_)
                     | SnapshotWord(_)
+                    | ClaimEnd
                     | Registers
                     | InFocus
                     | Probe(self::Probe::Step(_))

@@ -8,8 +8,8 @@ use cranelift_codegen::ir::condcodes::FloatCC;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Atom, Atoms, Block, Fork, Function, IntCC, IntOp, Join, Kind, Loop, Op, Order, Packing, Place,
-    Range, RealOp, SiteId, Stmt, Traits, Transfer, Try, Unit, Var, Vars,
+    Atom, Atoms, Block, Fork, Function, IntCC, IntOp, Join, Kind, Loop, Op, Order, Pace, Packing,
+    Place, Range, RealOp, SiteId, Stmt, Traits, Transfer, Try, Unit, Var, Vars,
 };
 use crate::core::Failure;
 use crate::native::probe::Probe;
@@ -50,6 +50,8 @@ fn candidates(name: &str) -> Vec<Op> {
     let site = SiteId(numbers[0] as u32);
     let mut all = vec![
         Op::Tag,
+        Op::Cast,
+        Op::ClaimEnd,
         Op::Select,
         Op::Opaque,
         Op::Length,
@@ -64,10 +66,17 @@ fn candidates(name: &str) -> Vec<Op> {
         Op::Probe(Probe::Root),
         Op::Probe(Probe::Step(Step::Setup)),
     ];
-    let wrapping = [Add, Sub, Mul, And, Or, Xor, ShiftLeft, ShiftRight, Max];
+    let wrapping = [Add, Sub, Mul, And, Or, Xor, ShiftLeft, ShiftRight, Max, Min];
     all.extend(wrapping.into_iter().chain([Div, Mod, Quot, NaturalDiv, NaturalMod]).map(Op::Int));
-    all.extend([Add, Sub, Mul].into_iter().flat_map(|op| [Op::Checked(op, site), Op::Exact(op)]));
-    all.extend([RealOp::Add, RealOp::Sub, RealOp::Mul, RealOp::Div].map(Op::Real));
+    all.extend(
+        [Add, Sub, Mul]
+            .into_iter()
+            .flat_map(|op| [Op::Checked(op, site), Op::Exact(op), Op::Overflows(op)]),
+    );
+    all.extend(
+        [RealOp::Add, RealOp::Sub, RealOp::Mul, RealOp::Div, RealOp::Max, RealOp::Min]
+            .map(Op::Real),
+    );
     all.extend(IntCC::all().iter().copied().map(Op::Compare));
     all.extend(FloatCC::all().iter().copied().map(Op::CompareReal));
     all.extend(Failure::ALL.map(|failure| Op::Guard(failure, site)));
@@ -149,6 +158,11 @@ impl<'a> Parser<'a> {
 
     fn kind(&mut self) -> Kind {
         named(KINDS, self.word())
+    }
+
+    fn pace(&mut self) -> Pace {
+        let written = |pace: &Pace| self.eat(pace.to_string().trim());
+        [Pace::Strip, Pace::Lanes].into_iter().find(written).unwrap_or(Pace::Polled)
     }
 
     fn declared(&mut self) -> Var {
@@ -266,6 +280,7 @@ impl<'a> Parser<'a> {
                     label,
                     params,
                     start: self.atoms(),
+                    pace: self.pace(),
                     body: self.block(),
                 }))
             }
@@ -292,7 +307,9 @@ impl<'a> Parser<'a> {
                 Transfer::Range(Box::new(Range {
                     index,
                     count: self.atom(),
+                    pace: self.pace(),
                     body: self.block(),
+                    strip: self.eat("or").then(|| self.block()),
                     order,
                 }))
             }

@@ -3,7 +3,8 @@
 use std::fmt::{self, Display, Formatter, Write};
 
 use super::{
-    Atom, Block, Function, Kind, Op, Order, Packing, Place, RealOp, Stmt, Transfer, Unit, Var, Vars,
+    Atom, Block, Function, Kind, Op, Order, Pace, Packing, Place, RealOp, Stmt, Transfer, Unit,
+    Var, Vars,
 };
 use crate::limits::deep;
 
@@ -38,6 +39,13 @@ impl Display for Order {
     }
 }
 
+/// As a word after another, unless it is the usual one.
+impl Display for Pace {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if *self == Pace::Polled { Ok(()) } else { write!(f, " {}", hyphenated(self)) }
+    }
+}
+
 impl Display for Place {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self.stride {
@@ -59,6 +67,7 @@ impl Display for Op {
             Op::Int(op) => f.write_str(&hyphenated(op)),
             Op::Checked(op, site) => write!(f, "checked.{}@{}", hyphenated(op), site.0),
             Op::Exact(op) => write!(f, "exact.{}", hyphenated(op)),
+            Op::Overflows(op) => write!(f, "overflows.{}", hyphenated(op)),
             Op::Compare(test) => write!(f, "compare.{test}"),
             Op::Real(RealOp::FromInteger { bits, signed }) => {
                 write!(f, "real.from-{}({bits})", width(64, signed))
@@ -90,6 +99,8 @@ impl Display for Op {
             Op::Tick { work, depth } => write!(f, "tick[{work},{depth}]"),
             Op::Probe(probe) => write!(f, "probe.{}", hyphenated(probe).replace(' ', "")),
             Op::Tag
+            | Op::Cast
+            | Op::ClaimEnd
             | Op::Select
             | Op::Opaque
             | Op::Length
@@ -239,7 +250,12 @@ impl Printer<'_> {
             }
             Transfer::Loop(this) => {
                 let (params, start) = (vars.declare(&this.params), vars.show_all(&this.start));
-                write!(self.text, "loop {}({params}) from ({start})", name(&this.label))?;
+                write!(
+                    self.text,
+                    "loop {}({params}) from ({start}){}",
+                    name(&this.label),
+                    this.pace
+                )?;
                 self.block(&this.body)
             }
             Transfer::Try(this) => {
@@ -257,8 +273,12 @@ impl Printer<'_> {
             }
             Transfer::Range(range) => {
                 let (index, count) = (name(&range.index), vars.show(range.count));
-                write!(self.text, "range {} {index} below {count}", range.order)?;
-                self.block(&range.body)
+                write!(self.text, "range {} {index} below {count}{}", range.order, range.pace)?;
+                self.block(&range.body)?;
+                range.strip.iter().try_for_each(|strip| {
+                    self.text += " or";
+                    self.block(strip)
+                })
             }
             Transfer::Focus(body) => {
                 self.text += "focus";

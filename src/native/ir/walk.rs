@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Atom, Atoms, Block, Fork, Join, Op, Stmt, Transfer, Var};
+use super::{Atom, Atoms, Block, Fork, IntOp, Join, Loop, Op, Range, Stmt, Transfer, Var};
 use crate::limits::deep;
 
 impl Default for Transfer {
@@ -16,6 +17,11 @@ impl Default for Transfer {
 impl Transfer {
     pub fn branch(test: Atom, yes: Block, no: Block) -> Self {
         Self::Switch(test, vec![(0, no)], Box::new(yes))
+    }
+
+    /// The block itself, which the simplifier puts in line.
+    pub fn scope(block: Block) -> Self {
+        Self::Switch(Atom::Int(0), Vec::new(), Box::new(block))
     }
 
     pub fn join(label: Var, params: Vec<Var>, target: Block, scope: Block) -> Self {
@@ -58,9 +64,18 @@ impl Transfer {
             Self::Loop(this) => [&this.body].into_iter().collect(),
             Self::Try(this) => [&this.body, &this.handler].into(),
             Self::Fork(fork) => fork.parts.iter().collect(),
-            Self::Range(range) => [&range.body].into_iter().collect(),
+            Self::Range(range) => [&range.body].into_iter().chain(&range.strip).collect(),
             Self::Focus(body) | Self::Site(body) => [&**body].into_iter().collect(),
         }
+    }
+
+    pub fn each_block<'a>(&'a self, visit: &mut impl FnMut(&'a Block)) {
+        self.blocks().into_iter().for_each(|block| deep(|| block.each_block(visit)));
+    }
+
+    pub fn each_atom(&self, visit: &mut impl FnMut(Atom)) {
+        self.atoms().into_iter().for_each(&mut *visit);
+        self.blocks().into_iter().for_each(|block| block.each_atom(visit));
     }
 
     /// Its blocks, each with whether it is in tail position.
@@ -75,7 +90,10 @@ impl Transfer {
             Self::Loop(this) => [(&mut this.body, true)].into_iter().collect(),
             Self::Try(this) => [(&mut this.body, false), (&mut this.handler, true)].into(),
             Self::Fork(fork) => fork.parts.iter_mut().map(|part| (part, false)).collect(),
-            Self::Range(range) => [(&mut range.body, false)].into_iter().collect(),
+            Self::Range(range) => {
+                let Range { body, strip, .. } = &mut **range;
+                [body].into_iter().chain(strip).map(|block| (block, false)).collect()
+            }
             Self::Focus(body) | Self::Site(body) => [(&mut **body, false)].into_iter().collect(),
         }
     }
@@ -113,6 +131,61 @@ impl Block {
         let within =
             |transfer: &Transfer| transfer.blocks().iter().any(|block| block.any_transfer(test));
         deep(|| self.transfers().any(test) || self.transfers().any(within))
+    }
+
+    /// Visits it and each block within it, those of functions too, from the outside in.
+    pub fn each_block<'a>(&'a self, visit: &mut impl FnMut(&'a Block)) {
+        visit(self);
+        for stmt in &self.stmts {
+            match stmt {
+                Stmt::Op(..) => {}
+                Stmt::Bind(_, inner) => inner.each_block(visit),
+                Stmt::Functions(group) => {
+                    group.iter().for_each(|function| deep(|| function.body.each_block(visit)))
+                }
+            }
+        }
+        self.tail.each_block(visit);
+    }
+
+    /// Visits each use of an atom within it.
+    pub fn each_atom(&self, visit: &mut impl FnMut(Atom)) {
+        self.each_block(&mut |block| {
+            block.operations().flat_map(|(_, _, operands)| operands).copied().for_each(&mut *visit);
+            block.transfers().flat_map(Transfer::atoms).for_each(&mut *visit);
+        });
+    }
+
+    /// Its own operations.
+    pub fn operations(&self) -> impl Iterator<Item = (Option<Var>, Op, &Atoms)> {
+        self.stmts.iter().filter_map(|stmt| match stmt {
+            Stmt::Op(var, op, operands) => Some((*var, *op, operands)),
+            _ => None,
+        })
+    }
+
+    pub fn any_op(&self, test: &impl Fn(Op) -> bool) -> bool {
+        let mut found = false;
+        self.each_block(&mut |block| found |= block.operations().any(|(_, op, _)| test(op)));
+        found
+    }
+
+    /// The values that its own statements and transfers bind.
+    pub fn binders(&self) -> impl Iterator<Item = Var> {
+        let own = self.stmts.iter().flat_map(|stmt| match stmt {
+            Stmt::Op(var, ..) => var.as_slice(),
+            Stmt::Bind(vars, _) => vars,
+            Stmt::Functions(_) => &[],
+        });
+        own.chain(self.transfers().flat_map(Transfer::binders)).copied()
+    }
+
+    /// The statements and the blocks in it, ticks aside.
+    pub fn size(&self) -> usize {
+        let counts = |stmt: &&Stmt| !matches!(stmt, Stmt::Op(_, op, _) if op.is_bookkeeping());
+        let mut size = 0;
+        self.each_block(&mut |block| size += 1 + block.stmts.iter().filter(counts).count());
+        size
     }
 
     /// Whether it ends within a number of instructions that its text bounds.
@@ -197,6 +270,16 @@ impl Block {
 }
 
 impl Stmt {
+    pub fn each_atom(&self, visit: &mut impl FnMut(Atom)) {
+        match self {
+            Self::Op(_, _, operands) => operands.iter().copied().for_each(visit),
+            Self::Bind(_, transfer) => transfer.each_atom(visit),
+            Self::Functions(group) => {
+                group.iter().for_each(|function| function.body.each_atom(visit))
+            }
+        }
+    }
+
     pub fn is_tick(&self) -> bool {
         matches!(self, Self::Op(_, op, _) if op.is_tick())
     }
@@ -214,5 +297,43 @@ impl Fork {
     /// Whether another worker could save this one any time worth having.
     pub fn is_worth_sharing(&self) -> bool {
         !self.parts.iter().any(Block::is_brief)
+    }
+}
+
+impl Loop {
+    /// What each turn adds to each parameter, where that is always the same.
+    pub fn steps(&self) -> Vec<Option<Atom>> {
+        let (mut sums, mut jumps) = (FxHashMap::default(), Vec::new());
+        let mut local: FxHashSet<Var> = self.params.iter().copied().collect();
+        self.body.each_block(&mut |block| {
+            local.extend(block.binders());
+            for stmt in &block.stmts {
+                if let Stmt::Op(
+                    Some(var),
+                    Op::Checked(op, _) | Op::Exact(op) | Op::Int(op),
+                    terms,
+                ) = stmt
+                {
+                    sums.insert(*var, (*op, terms[0], terms[1]));
+                }
+            }
+            if let Transfer::Jump(label, args) = &block.tail {
+                jumps.extend((*label == self.label).then_some(args));
+            }
+        });
+        let step = |param: Atom, arg: Atom| match sums.get(&arg.var()?) {
+            _ if arg == param => Some(Atom::Int(0)),
+            Some(&(IntOp::Add, a, b)) if a == param => Some(b),
+            Some(&(IntOp::Add, a, b)) if b == param => Some(a),
+            Some(&(IntOp::Sub, a, Atom::Int(n))) if a == param => n.checked_neg().map(Atom::Int),
+            _ => None,
+        };
+        let common = |(at, &param): (usize, &Var)| {
+            let mut steps = jumps.iter().map(|args| step(Atom::Var(param), args[at]));
+            let first = steps.next()??;
+            let is_fixed = first.var().is_none_or(|var| !local.contains(&var));
+            (is_fixed && steps.all(|other| other == Some(first))).then_some(first)
+        };
+        self.params.iter().enumerate().map(common).collect()
     }
 }

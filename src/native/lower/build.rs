@@ -3,7 +3,7 @@
 use super::Lowering;
 use crate::core::{Failure, Tag};
 use crate::native::ir::{
-    Atom, Atoms, Block, IntCC, IntOp, Kind, Op, Order, Place, Range, Stmt, Transfer, atoms_of,
+    Atom, Atoms, Block, IntCC, IntOp, Kind, Op, Order, Pace, Place, Range, Stmt, Transfer, atoms_of,
 };
 use crate::source::Span;
 
@@ -115,6 +115,7 @@ impl Lowering<'_> {
     pub(super) fn range(&mut self, count: Atom, order: Order, build: impl FnOnce(&mut Self, Atom)) {
         let index = self.vars.fresh(Kind::Word);
         let body = self.effects(|this| build(this, Atom::Var(index)));
-        self.bind(Transfer::Range(Box::new(Range { index, count, body, order })), &[]);
+        let range = Range { index, count, body, order, pace: Pace::Polled, strip: None };
+        self.bind(Transfer::Range(Box::new(range)), &[]);
     }
 }

@@ -10,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Lowering;
 use crate::core::{ExprKind, Program, Scalar, Type, TypeKind};
 use crate::native::ir::{
-    Atom, Atoms, Block, FloatCC, Function, IntCC, IntOp, Kind, Loop, Op, Stmt, Traits, Transfer,
-    Var, atoms_of,
+    Atom, Atoms, Block, FloatCC, Function, IntCC, IntOp, Kind, Loop, Op, Pace, Stmt, Traits,
+    Transfer, Var, atoms_of,
 };
 use crate::source::Span;
 
@@ -185,6 +185,7 @@ impl Lowering<'_> {
             Transfer::branch(more, step, verdict(Atom::Int(1), so_far).into())
         });
         let start = [Atom::Int(0), count].into();
-        and(same, count, Transfer::Loop(Box::new(Loop { label, params, start, body })).into())
+        let elements = Loop { label, params, start, body, pace: Pace::Polled };
+        and(same, count, Transfer::Loop(Box::new(elements)).into())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use crate::core::Failure;
-use crate::native::ir::{Atom, Atoms, IntCC, Kind, Loop, Op, Place, RealOp, Transfer};
+use crate::native::ir::{Atom, Atoms, IntCC, Kind, Loop, Op, Pace, Place, RealOp, Transfer};
 use crate::native::layout::{Cell, FIRST_VERSION, Protocol, Witness};
 use crate::source::Span;
 
@@ -130,7 +130,8 @@ impl Lowering<'_> {
             });
             Transfer::branch(expected, attempt, done().into())
         });
-        let attempts = Loop { label, params: Vec::new(), start: Atoms::new(), body };
+        let attempts =
+            Loop { label, params: Vec::new(), start: Atoms::new(), body, pace: Pace::Polled };
         self.bind(Transfer::Loop(Box::new(attempts)), &cell.slots)
     }
 

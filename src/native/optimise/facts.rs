@@ -24,6 +24,9 @@ pub enum Origin {
     },
     Comparison(IntCC, Atom, Atom),
     Affine(Affine),
+    Cast(Atom),
+    /// Whether two reals are equal.
+    RealEquality(Atom, Atom),
 }
 
 /// An operation already done, and the function in which it was.

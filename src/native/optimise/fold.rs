@@ -3,7 +3,7 @@
 use super::facts::{Facts, Origin};
 use super::interval::Interval;
 use super::{Rewrite, Rewrites};
-use crate::native::ir::{Atom, IntCC, IntOp, Kind, Op, Packing, Place, Var, Vars};
+use crate::native::ir::{Atom, FloatCC, IntCC, IntOp, Kind, Op, Packing, Place, Var, Vars};
 use crate::native::layout::LOW_TAGS;
 
 #[derive(Clone, Copy)]
@@ -27,6 +27,10 @@ fn stored(place: Place) -> Interval {
         Packing::Whole => Interval::ANY,
         Packing::Narrow { bits, signed } => Interval::of_width(bits, signed),
     }
+}
+
+fn is_number(atom: Atom) -> bool {
+    matches!(atom, Atom::Real(bits) if !f64::from_bits(bits).is_nan())
 }
 
 fn identity(op: IntOp, a: Atom, b: Atom) -> Option<Atom> {
@@ -96,7 +100,20 @@ impl Folder<'_> {
                 Some(holds) => self.known(Rewrite::FoldComparison, Atom::Int(holds.into())),
                 None => Remains(op, Interval::FLAG),
             },
+            Op::CompareReal(FloatCC::NotEqual)
+                if is_number(operands[0]) && operands[0] == operands[1] =>
+            {
+                self.known(Rewrite::FoldComparison, Atom::Int(0))
+            }
             Op::CompareReal(_) => Remains(op, Interval::FLAG),
+            Op::Overflows(how) => {
+                let fits = identity(how, operands[0], operands[1]).is_some();
+                Remains(op, Interval::new(0, (!fits && !bounds(0).exact(how, bounds(1)).1).into()))
+            }
+            Op::Cast => match facts.origin(operands[0]) {
+                Some(&Origin::Cast(same)) => self.known(Rewrite::FoldIdentity, same),
+                _ => Remains(op, bounds(0)),
+            },
             Op::Extend { bits, signed } => match Interval::of_width(bits, signed) {
                 width if width.contains(bounds(0)) => self.known(Rewrite::FoldExtend, operands[0]),
                 width => Remains(op, width),

@@ -4,7 +4,9 @@
 use rustc_hash::FxHashMap;
 
 use super::{Rewrite, Rewrites};
-use crate::native::ir::{Atom, Atoms, Block, IntCC, IntOp, Kind, Op, Stmt, Transfer, Var, Vars};
+use crate::native::ir::{
+    Atom, Atoms, Block, FloatCC, IntCC, IntOp, Kind, Op, RealOp, Stmt, Transfer, Var, Vars,
+};
 
 /// What may be done needlessly, and chosen between, to save one branch.
 const MOST_SPECULATED: u32 = 6;
@@ -14,13 +16,33 @@ type Step<'a> = (Option<Var>, Op, &'a Atoms);
 
 /// Rewrites the two-way switches of this block, but not of those within it.
 pub fn convert(block: &mut Block, vars: &mut Vars, rewrites: &mut Rewrites) {
+    convert_some(block, vars, rewrites, false);
+}
+
+/// The same, for those that only choose the greater or the less of two numbers. That hides nothing
+/// from the simplifier, so it may come early.
+pub fn choose_extremes(block: &mut Block, vars: &mut Vars, rewrites: &mut Rewrites) {
+    convert_some(block, vars, rewrites, true);
+}
+
+fn convert_some(block: &mut Block, vars: &mut Vars, rewrites: &mut Rewrites, only_extremes: bool) {
     block.prefix_transfers(|transfer, before| {
         let Transfer::Switch(subject, cases, other) = transfer else { return };
         let [(key, case)] = &mut cases[..] else { return };
         let key = Atom::constant(vars.kind_of(*subject), *key);
         let mut merge = Merge::new(vars);
+        // Only ticks come between a comparison and its branch.
+        if let Some(Stmt::Op(Some(var), op, operands)) = before.iter().rfind(|stmt| !stmt.is_tick())
+            && let (true, &[a, b]) =
+                (*subject == Atom::Var(*var) && key == Atom::Int(0), &operands[..])
+        {
+            merge.comparison = Some((*subject, *op, [a, b]));
+        }
         merge.test = merge.op(Op::Compare(IntCC::Equal), [*subject, key].into(), Kind::Word);
-        if let Some(tail) = merge.arms([case, other]) {
+        let Some(tail) = merge.arms([case, other]) else { return };
+        let is_extreme =
+            merge.rewrites == [Rewrite::IfConvert, Rewrite::ChooseExtreme] && merge.selected == 1;
+        if is_extreme || !only_extremes {
             merge.rewrites.into_iter().for_each(|rewrite| rewrites.note(rewrite));
             before.append(&mut merge.stmts);
             *transfer = tail;
@@ -33,9 +55,11 @@ fn speculated(op: Op) -> Option<Op> {
     use IntOp::*;
     match op {
         Op::Int(
-            op @ (Add | Sub | And | Or | Xor | ShiftLeft | ShiftRight | ShiftRightSigned | Max),
+            op @ (Add | Sub | And | Or | Xor | ShiftLeft | ShiftRight | ShiftRightSigned | Max
+            | Min),
         )
         | Op::Exact(op) => Some(Op::Int(op)),
+        Op::CompareReal(_) | Op::Real(RealOp::Max | RealOp::Min) => Some(op),
         Op::Compare(_) | Op::Extend { .. } | Op::Tag | Op::Select | Op::Length => Some(op),
         _ => None,
     }
@@ -45,6 +69,8 @@ struct Merge<'a> {
     vars: &'a mut Vars,
     /// Nonzero if the first arm is chosen.
     test: Atom,
+    /// The operation that made a word which is zero if the first arm is chosen, if it is at hand.
+    comparison: Option<(Atom, Op, [Atom; 2])>,
     stmts: Vec<Stmt>,
     aliases: FxHashMap<Var, Atom>,
     /// The work and depth of each arm that have not been counted yet.
@@ -60,6 +86,7 @@ impl<'a> Merge<'a> {
         Self {
             vars,
             test,
+            comparison: None,
             stmts: Vec::new(),
             aliases: FxHashMap::default(),
             ticks,
@@ -90,9 +117,14 @@ impl<'a> Merge<'a> {
 
     fn choose(&mut self, a: Atom, b: Atom) -> Option<Atom> {
         let (a, b) = (self.atom(a), self.atom(b));
+        if let Some((op, operands)) = self.extreme(b, a).filter(|_| a != b) {
+            self.rewrites.push(Rewrite::ChooseExtreme);
+            self.selected += 1;
+            return Some(self.shared(op, operands, self.vars.kind_of(a)).0);
+        }
         match [a, b].map(|atom| self.vars.kind_of(atom)) {
             _ if a == b => Some(a),
-            // Choosing between reals takes a branch anyway.
+            // Any other choice between reals takes a branch anyway.
             [Kind::Real | Kind::Context, _] => None,
             [kind, other] if kind != other => None,
             [kind, _] => {
@@ -100,6 +132,44 @@ impl<'a> Merge<'a> {
                 self.selected += u32::from(!free);
                 Some(chosen)
             }
+        }
+    }
+
+    /// One operation for `yes` if the comparison holds and `no` if not, where these are the greater
+    /// and the less of its operands. `Real.max` takes two steps: its test for a NaN, and then the rest.
+    fn extreme(&self, yes: Atom, no: Atom) -> Option<(Op, Atoms)> {
+        use IntCC::*;
+        let (holds, op, [x, y]) = self.comparison?;
+        let (in_order, swapped) = ([yes, no] == [x, y], [yes, no] == [y, x]);
+        let select = Some((Op::Select, [holds, yes, no][..].into()));
+        let is_greater = match op {
+            Op::Compare(SignedGreaterThan | SignedGreaterThanOrEqual) => true,
+            Op::Compare(SignedLessThan | SignedLessThanOrEqual) => false,
+            Op::CompareReal(FloatCC::NotEqual) => return select.filter(|_| x == y && no == y),
+            Op::CompareReal(FloatCC::GreaterThan) => true,
+            Op::CompareReal(FloatCC::LessThan) => false,
+            _ => return None,
+        };
+        if let Op::Compare(_) = op {
+            let how = if is_greater == in_order { IntOp::Max } else { IntOp::Min };
+            return (in_order || swapped).then(|| (Op::Int(how), [x, y].into()));
+        }
+        let made = |atom| {
+            self.stmts.iter().find_map(|stmt| match stmt {
+                Stmt::Op(var, op, operands) if var.map(Atom::Var) == Some(atom) => {
+                    Some((*op, &operands[..]))
+                }
+                _ => None,
+            })
+        };
+        match made(no) {
+            Some((Op::Select, &[is_nan, first, second]))
+                if [yes, first, second] == [x, x, y]
+                    && made(is_nan) == Some((Op::CompareReal(FloatCC::NotEqual), &[y, y])) =>
+            {
+                Some((Op::Real(if is_greater { RealOp::Max } else { RealOp::Min }), [x, y].into()))
+            }
+            _ => select.filter(|_| in_order || swapped),
         }
     }
 
@@ -168,8 +238,13 @@ impl<'a> Merge<'a> {
         let selected = self.selected;
         let amounts = self.choose_all(&a, &b)?;
         self.selected = selected;
-        if amounts[0] != Atom::Int(0) {
-            self.stmts.push(Stmt::Op(None, Op::TickBy, amounts));
+        let fixed = |at: usize| u32::try_from(amounts[at].bits()?).ok();
+        match (fixed(0), fixed(1)) {
+            (Some(0), _) => {}
+            (Some(work), Some(depth)) => {
+                self.stmts.push(Stmt::Op(None, Op::Tick { work, depth }, Atoms::new()))
+            }
+            _ => self.stmts.push(Stmt::Op(None, Op::TickBy, amounts)),
         }
         Some(())
     }

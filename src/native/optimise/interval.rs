@@ -97,6 +97,7 @@ impl Interval {
             }
             (ShiftRight, Some(count)) if count > 0 => Self::new(0, (u64::MAX >> count) as i64),
             (Max, _) => Self::new(a.low.max(b.low), a.high.max(b.high)),
+            (Min, _) => Self::new(a.low.min(b.low), a.high.min(b.high)),
             (Div | NaturalDiv, _) if b.low > 0 => {
                 let low = a.low.div_euclid(b.low).min(a.low.div_euclid(b.high));
                 Self::new(low, a.high.div_euclid(b.low).max(a.high.div_euclid(b.high)))
@@ -140,6 +141,7 @@ fn evaluate(op: IntOp, x: i64, y: i64) -> Option<i64> {
         IntOp::ShiftRight => ux.wrapping_shr(y as u32) as i64,
         IntOp::ShiftRightSigned => x.wrapping_shr(y as u32),
         IntOp::Max => x.max(y),
+        IntOp::Min => x.min(y),
         IntOp::Div => x.checked_div(y).map(|_| Integer::div_floor(&x, &y))?,
         IntOp::Mod => x.checked_rem(y).map(|_| x.mod_floor(&y))?,
         IntOp::Quot | IntOp::NaturalDiv => x.checked_div(y)?,
@@ -193,6 +195,7 @@ mod tests {
             ShiftRight,
             ShiftRightSigned,
             Max,
+            Min,
             Div,
             Mod,
             Quot,

@@ -34,7 +34,7 @@ pub fn candidate(transfer: &Transfer, earlier: &mut [Stmt]) -> Option<Vec<Var>> 
 }
 
 /// Whether a jump leaves this transfer, as a handler's may. It must then stay in tail position.
-fn jumps_out(transfer: &Transfer, inner: &mut FxHashSet<Var>) -> bool {
+pub fn jumps_out(transfer: &Transfer, inner: &mut FxHashSet<Var>) -> bool {
     match transfer {
         Transfer::Jump(label, _) => return !inner.contains(label),
         Transfer::Join(join) => _ = inner.insert(join.label),

@@ -3,20 +3,29 @@
 //! `tests/ir` has a text file for each, which shows where it fires and where it must not.
 
 mod affine;
+mod copy;
 mod dead_code;
+mod effects;
 mod facts;
 mod fold;
 mod fuse_checks;
+mod fusion;
 mod granularity;
+mod halving;
 mod hoist_lengths;
 mod if_conversion;
 mod interval;
 mod jump_threading;
 mod merge_tests;
+mod mutual_arguments;
 mod recursion;
+mod reductions;
+mod reuse;
 mod rewrites;
 mod simplify;
 mod split;
+mod strips;
+mod tail_calls;
 #[cfg(test)]
 mod tests;
 mod unroll;
@@ -24,6 +33,7 @@ mod unroll;
 use super::ir::{Binders, Block, Unit, Vars, verify};
 use super::{CodeOptions, Dump};
 use crate::error::Error;
+use effects::Callees;
 pub use rewrites::{Rewrite, Rewrites};
 use simplify::Phase;
 
@@ -42,31 +52,52 @@ pub enum Pass {
     /// As `DeadCode`, and it threads jumps and makes loops.
     Restructure,
     Simplify,
+    HoistMutualArguments,
+    ChooseExtremes,
+    Fuse,
+    ReuseVectors,
+    FlattenReductions,
+    MergeTailCalls,
     MergeTests,
     Unroll,
     HoistLengths,
+    MineStrips,
     /// As `Simplify` without inlining, and it fuses checks.
     FuseChecks,
     IfConvert,
+    Vectorise,
     Split,
     Outline,
 }
 
 impl Pass {
     /// Each pass, with its name on the command line.
-    pub const NAMED: [(&str, Pass); 11] = [
+    pub const NAMED: [(&str, Pass); 19] = [
         ("lower", Self::Lower),
         ("dead-code", Self::DeadCode),
         ("restructure", Self::Restructure),
         ("simplify", Self::Simplify),
+        ("hoist-mutual-arguments", Self::HoistMutualArguments),
+        ("choose-extremes", Self::ChooseExtremes),
+        ("fuse", Self::Fuse),
+        ("reuse-vectors", Self::ReuseVectors),
+        ("flatten-reductions", Self::FlattenReductions),
+        ("merge-tail-calls", Self::MergeTailCalls),
         ("merge-tests", Self::MergeTests),
         ("unroll", Self::Unroll),
         ("hoist-lengths", Self::HoistLengths),
+        ("mine-strips", Self::MineStrips),
         ("fuse-checks", Self::FuseChecks),
         ("if-convert", Self::IfConvert),
+        ("vectorise", Self::Vectorise),
         ("split", Self::Split),
         ("outline", Self::Outline),
     ];
+
+    /// Whether it may copy code, and leave the renaming to the simplifier.
+    fn copies(self) -> bool {
+        matches!(self, Self::Restructure | Self::MergeTests | Self::Unroll | Self::HoistLengths)
+    }
 
     fn name(self) -> &'static str {
         Self::NAMED[self as usize].0
@@ -84,6 +115,8 @@ struct Pipeline<'a> {
     fuel: usize,
     /// How often `Simplify` has run since wrappers were last made.
     round: u32,
+    /// Whether each variable is bound only once.
+    is_renamed: bool,
 }
 
 /// Readies a unit for emission, optimising it if the options says so.
@@ -98,17 +131,38 @@ pub fn prepare(
     if options.optimise {
         this.fuel += GROWTH.0 * this.size;
         this.settle()?;
+        if this.run(Pass::HoistMutualArguments)? {
+            this.run(Pass::DeadCode)?;
+            this.settle()?;
+        }
+        // A graph takes any tick that is computed for one instruction.
+        let may_select = options.grain.is_none();
+        // An instrument that names lines or objects is told of the program as it was written.
+        if !options.is_instrumented() || options.grain.is_some() {
+            if (may_select && this.run(Pass::ChooseExtremes)?) | this.run(Pass::Fuse)? {
+                this.run(Pass::Simplify)?;
+                this.run(Pass::DeadCode)?;
+            }
+            this.run(Pass::ReuseVectors)?;
+        }
+        if !options.is_instrumented() {
+            this.run(Pass::FlattenReductions)?;
+        }
+        this.run(Pass::MergeTailCalls)?;
         this.run(Pass::MergeTests)?;
         this.run(Pass::Unroll)?;
         this.settle()?;
         this.run(Pass::HoistLengths)?;
-        // These hide facts from the simplifier, so they come last. A graph takes any tick that is
-        // computed for one instruction.
+        if !options.is_instrumented() {
+            this.run(Pass::MineStrips)?;
+        }
+        // These hide facts from the simplifier, so they come last.
         this.run(Pass::FuseChecks)?;
-        if options.grain.is_none() {
+        if may_select {
             this.run(Pass::IfConvert)?;
         }
         this.run(Pass::DeadCode)?;
+        this.run(Pass::Vectorise)?;
     }
     this.run(Pass::Split)?;
     if options.forks {
@@ -130,6 +184,7 @@ impl<'a> Pipeline<'a> {
             size: 0,
             fuel: GROWTH.1,
             round: 0,
+            is_renamed: true,
         }
     }
 
@@ -146,11 +201,10 @@ impl<'a> Pipeline<'a> {
         let changed = self.apply(pass);
         self.show(Some(pass));
         if self.options.verify {
-            let copies = matches!(
-                pass,
-                Pass::Restructure | Pass::MergeTests | Pass::Unroll | Pass::HoistLengths
-            );
-            let binders = if copies { Binders::Repeated } else { Binders::Unique };
+            // Only these leave no variable bound twice, whatever they are given.
+            let renames = matches!(pass, Pass::Lower | Pass::Simplify | Pass::FuseChecks);
+            self.is_renamed = renames || (self.is_renamed && !pass.copies());
+            let binders = if self.is_renamed { Binders::Unique } else { Binders::Repeated };
             self.verify(&format!("the pass `{}`", pass.name()), binders)?;
         }
         Ok(changed)
@@ -179,15 +233,34 @@ impl<'a> Pipeline<'a> {
                 split::Splitter { longest, vars: &mut unit.vars, rewrites }.split(&mut unit.root);
                 return false;
             }
+            Pass::Fuse => return fusion::fuse(unit, options.counts, rewrites),
+            Pass::ReuseVectors => {
+                let rule = &mut |block: &mut Block, callees: &Callees| {
+                    reuse::reuse_vectors(block, callees, &mut unit.vars, rewrites)
+                };
+                Callees::default().rewrite(&mut unit.root, rule);
+                return false;
+            }
+            Pass::FlattenReductions => {
+                unit.root.rewrite(&mut |block| {
+                    reductions::flatten_reductions(block, options.counts, &mut unit.vars, rewrites)
+                });
+                return false;
+            }
+            Pass::MergeTailCalls => tail_calls::merge_tail_calls,
+            Pass::MineStrips => strips::mine_strips,
+            Pass::Vectorise => strips::vectorise,
             Pass::MergeTests => merge_tests::merge_tests,
             Pass::Unroll => unroll::unroll,
             Pass::HoistLengths => hoist_lengths::hoist_lengths,
+            Pass::HoistMutualArguments => mutual_arguments::hoist_mutual_arguments,
+            Pass::ChooseExtremes => if_conversion::choose_extremes,
             Pass::IfConvert => if_conversion::convert,
             Pass::Outline => granularity::outline,
         };
-        let Unit { root, vars } = unit;
+        let (Unit { root, vars }, before) = (unit, rewrites.clone());
         root.rewrite(&mut |block| rule(block, vars, rewrites));
-        false
+        *rewrites != before
     }
 
     fn show(&self, after: Option<Pass>) {

@@ -9,7 +9,7 @@ use super::Rewrite;
 use super::interval::Interval;
 use crate::limits::deep;
 use crate::native::ir::{
-    Atom, Atoms, Block, Function, IntOp, Kind, Loop, Op, Stmt, Traits, Transfer, Var, Vars,
+    Atom, Atoms, Block, Function, IntOp, Kind, Loop, Op, Pace, Stmt, Traits, Transfer, Var, Vars,
     atoms_of, own,
 };
 
@@ -94,7 +94,8 @@ pub fn reshape(function: &mut Function, own_uses: u32, vars: &mut Vars) -> Optio
     });
     let (params, start) = hand_over(function, &changes, vars);
     let body = std::mem::take(&mut function.body);
-    function.body = Transfer::Loop(Box::new(Loop { label, params, start, body })).into();
+    function.body =
+        Transfer::Loop(Box::new(Loop { label, params, start, body, pace: Pace::Polled })).into();
     function.traits.recursive = tail_calls < own_uses;
     Some(Rewrite::MakeLoop)
 }

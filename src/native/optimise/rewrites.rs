@@ -57,6 +57,13 @@ rewrites! {
     DropGuard,
     NaturalDivision,
 
+    HoistMutualArguments,
+    FuseAfterDryRun,
+    FuseIntoConsumer,
+    ReuseVector,
+    OverwriteVector,
+    FlattenReduction,
+    MergeTailCalls,
     MergeTests,
     UnrollBySize,
     /// The bounds checks of a call unrolled by size become one.
@@ -65,8 +72,16 @@ rewrites! {
     HoistLength,
     FuseChecks,
 
+    // `strips`.
+    StripLoop,
+    StripRange,
+    VectoriseLoop,
+    VectoriseRange,
+
     // `if_conversion`.
     IfConvert,
+    /// A choice of the greater or the less of two numbers becomes one instruction.
+    ChooseExtreme,
     MergeLoads,
     MergeStores,
     MergeGuards,
@@ -76,7 +91,7 @@ rewrites! {
     SplitFunction,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rewrites([u32; Rewrite::ALL.len()]);
 
 impl Default for Rewrites {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Rewrite, Rewrites};
 use crate::limits::deep;
 use crate::native::ir::{
-    Atom, Atoms, Block, Function, Kind, Op, Stmt, Traits, Transfer, Var, Vars, own,
+    Atom, Atoms, Block, Function, Kind, Op, Pace, Stmt, Traits, Transfer, Var, Vars, own,
 };
 use crate::native::probe::Probe;
 use crate::native::probe::counter_map::ProfileEvent;
@@ -113,6 +113,15 @@ impl Splitter<'_> {
         let mut extent = Extent { size: 1, exits: Vec::new() };
         let label = match transfer {
             Transfer::Jump(label, _) => return Extent { size: 1, exits: vec![*label] },
+            // A cut is a call, which a strip may not make.
+            Transfer::Range(range) if range.strip.is_some() => return extent,
+            Transfer::Loop(inner) if inner.pace != Pace::Polled => {
+                let longest = std::mem::replace(&mut self.longest, usize::MAX);
+                extent = self.block(&mut inner.body, results, false);
+                self.longest = longest;
+                extent.exits.retain(|&exit| exit != inner.label);
+                return extent;
+            }
             Transfer::Range(range) => {
                 self.block(&mut range.body, &[], false);
                 return extent;

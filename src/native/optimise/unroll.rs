@@ -90,8 +90,8 @@ fn halves(operations: &[(Atom, Op, &[Atom])]) -> Vec<(Atom, Atom)> {
     operations.iter().filter_map(half).collect()
 }
 
-/// The vectors, the same in every call, that the function indexes by a parameter which is not its
-/// size; each with that parameter.
+/// The vectors and the lengths, the same in every call, against which the function checks a
+/// parameter; each with that parameter.
 fn indexed(
     function: &Function,
     calls: &[Atoms],
@@ -113,13 +113,14 @@ fn indexed(
     }
     let mut found = Vec::new();
     for &(_, op, operands) in operations {
-        if let (Op::Fetch(place) | Op::Load(place), &[vector, index, ..]) = (op, operands)
-            && place.stride != 0
-            && params.contains(&index)
-            && !local.contains(&vector)
-            && !found.contains(&(vector, index))
-        {
-            found.push((vector, index));
+        let (Op::Compare(IntCC::UnsignedLessThan), &[index, bound]) = (op, operands) else {
+            continue;
+        };
+        let length =
+            operations.iter().find(|&&(result, op, _)| (result, op) == (bound, Op::Length));
+        let bound = length.map_or(bound, |(_, _, vector)| vector[0]);
+        if params.contains(&index) && !local.contains(&bound) && !found.contains(&(bound, index)) {
+            found.push((bound, index));
         }
     }
     found
@@ -173,6 +174,8 @@ fn by_size(function: &mut Function, vars: &mut Vars, rewrites: &mut Rewrites) ->
     rewrites.note(Rewrite::UnrollBySize);
     vectors.iter().for_each(|_| rewrites.note(Rewrite::HoistBoundsCheck));
 
+    let are_lengths: Vec<bool> =
+        vectors.iter().map(|&(bound, _)| vars.kind_of(bound) == Kind::Word).collect();
     let label = vars.fresh(Kind::Label);
     let general = || Block::from(Transfer::Jump(label, Atoms::new()));
     let mut op = |stmts: &mut Vec<Stmt>, op, operands: &[Atom]| {
@@ -187,10 +190,10 @@ fn by_size(function: &mut Function, vars: &mut Vars, rewrites: &mut Rewrites) ->
         args[measure.end] = op(&mut stmts, Op::Exact(IntOp::Add), &[start, Atom::Int(size)]);
         let mut case = Block { stmts, tail: Transfer::Call(Atom::Var(name), args) };
         // One test of the last index saves the bounds checks of all.
-        for &(vector, index) in &vectors {
+        for (&(vector, index), &is_length) in vectors.iter().zip(&are_lengths) {
             let mut stmts = Vec::new();
             let last = op(&mut stmts, Op::Exact(IntOp::Add), &[index, Atom::Int(size - 1)]);
-            let length = op(&mut stmts, Op::Length, &[vector]);
+            let length = if is_length { vector } else { op(&mut stmts, Op::Length, &[vector]) };
             let within = op(&mut stmts, below, &[last, length]);
             case = Block { stmts, tail: Transfer::branch(within, case, general()) };
         }

@@ -43,7 +43,7 @@ pub fn check(
     };
     match op {
         Op::Int(_) => is(&[Word, Word], Some(Word)),
-        Op::Checked(how, _) | Op::Exact(how) => {
+        Op::Checked(how, _) | Op::Exact(how) | Op::Overflows(how) => {
             unless(matches!(how, IntOp::Add | IntOp::Sub | IntOp::Mul), "cannot overflow")?;
             is(&[Word, Word], Some(Word))
         }
@@ -56,8 +56,10 @@ pub fn check(
         Op::CompareReal(_) => is(&[Real, Real], Some(Word)),
         Op::Extend { .. } | Op::Opaque => is(&[Word], Some(Word)),
         Op::Tag => is(&[Pointer], Some(Word)),
+        Op::Cast if result == Some(Pointer) => is(&[Word], result),
+        Op::Cast => is(&[Pointer], Some(Word)),
         Op::Select => {
-            let kind = among(1, in_register);
+            let kind = among(1, storable);
             is(&[among(0, in_register), kind, kind], Some(kind))
         }
         Op::Guard(..) => is(&[among(0, in_register)], None),
@@ -104,7 +106,7 @@ pub fn check(
             is(kinds, result.filter(|_| matches!(op, Op::Service(_))))
         }
         Op::TickBy => is(&[Word, Word], None),
-        Op::InFocus => is(&[], Some(Word)),
+        Op::InFocus | Op::ClaimEnd => is(&[], Some(Word)),
         Op::Probe(Probe::Root) => is(&[], Some(Context)),
         Op::Probe(Probe::Step(_)) => is(&[Context], Some(Context)),
         Op::Probe(Probe::Event(ProfileEvent::Open | ProfileEvent::Next | ProfileEvent::Close)) => {

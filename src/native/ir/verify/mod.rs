@@ -5,6 +5,8 @@
 //!   leaves a function, a `Bind`, a fork's part, or the body of a range, a `Try`, a focus or a site.
 //! - **Kinds.** Each operand, argument and result has the kind that its use needs (`kinds`).
 //! - **Snapshots.** The words of a snapshot follow it with nothing between them.
+//! - **Strips.** The turns of a strip are brief, and those of one in lanes have the form of `lanes`.
+//!   A range's own strip makes no call, and it alone asks for the end of the claim.
 //! - **Ticks.** Costs are counted in the build's own way, and where the emitter sees them (`ticks`).
 
 mod kinds;
@@ -14,7 +16,8 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Atom, Block, Function, Kind, Op, Order, Stmt, Transfer, Unit, Var, Vars};
+use super::lanes::Lanes;
+use super::{Atom, Block, Function, Kind, Op, Order, Pace, Stmt, Transfer, Unit, Var, Vars};
 use crate::limits::deep;
 pub use ticks::Ticks;
 
@@ -46,6 +49,8 @@ struct Position<'k> {
     first_label: usize,
     /// Whether it is the inside of one instruction.
     in_instruction: bool,
+    /// Whether it is within a range's strip.
+    has_claim: bool,
 }
 
 struct Verifier<'a> {
@@ -76,7 +81,8 @@ pub fn verify(unit: &Unit, binders: Binders, ticks: Ticks) -> Verified {
         registers: FxHashMap::default(),
         function: None,
     };
-    let position = Position { results: &[], first_label: 0, in_instruction: false };
+    let position =
+        Position { results: &[], first_label: 0, in_instruction: false, has_claim: false };
     this.lines(&unit.root, position, true).map_err(|fault| match this.function {
         Some(name) => format!("in {}: {fault}", this.name(name)),
         None => fault,
@@ -107,6 +113,19 @@ fn check_snapshots(block: &Block) -> Verified {
         }
     }
     Ok(())
+}
+
+fn check_pace(pace: Pace, body: &Block, suits_lanes: impl FnOnce() -> bool) -> Verified {
+    require(pace == Pace::Polled || body.is_brief(), || "a strip's turn is not brief".to_owned())?;
+    require(pace != Pace::Lanes || suits_lanes(), || "a strip does not suit lanes".to_owned())
+}
+
+/// Whether a range's strip ends without a poll.
+fn is_bounded(strip: &Block) -> bool {
+    !strip.any_transfer(&|transfer| match transfer {
+        Transfer::Range(inner) => inner.pace == Pace::Polled,
+        _ => matches!(transfer, Transfer::Call(..) | Transfer::Loop(_)),
+    })
 }
 
 impl<'a> Verifier<'a> {
@@ -153,7 +172,7 @@ impl<'a> Verifier<'a> {
 
     /// The position of code that no jump may leave.
     fn enclosed<'k>(&self, results: &'k [Kind], outer: Position) -> Position<'k> {
-        Position { results, first_label: self.scope.len(), in_instruction: outer.in_instruction }
+        Position { results, first_label: self.scope.len(), ..outer }
     }
 
     fn lines(&mut self, block: &'a Block, position: Position, is_root: bool) -> Verified {
@@ -163,6 +182,9 @@ impl<'a> Verifier<'a> {
             match stmt {
                 Stmt::Op(var, op, operands) => {
                     let kinds = self.kinds(operands)?;
+                    require(*op != Op::ClaimEnd || position.has_claim, || {
+                        format!("`{op}` is outside a range's strip")
+                    })?;
                     self.check_registers(*var, *op, operands)?;
                     kinds::check(
                         self.vars,
@@ -266,6 +288,7 @@ impl<'a> Verifier<'a> {
             }
             Transfer::Loop(this) => {
                 same_kinds(text("a loop starts from"), &atoms, &self.vars.kinds(&this.params))?;
+                check_pace(this.pace, &this.body, || Lanes::of_loop(this, self.vars).is_some())?;
                 self.labelled(this.label, &this.params, |verifier| {
                     verifier.block(&this.params, &this.body, position)
                 })
@@ -294,7 +317,20 @@ impl<'a> Verifier<'a> {
                 )?;
                 let mut inside = self.enclosed(&[], position);
                 inside.in_instruction |= range.order != Order::SideBySide;
-                self.block(&[range.index], &range.body, inside)
+                check_pace(range.pace, &range.body, || {
+                    Lanes::of_range(range, self.vars).is_some()
+                })?;
+                self.scoped(&[range.index], |this| {
+                    this.block(&[], &range.body, inside)?;
+                    let Some(strip) = &range.strip else { return Ok(()) };
+                    let fits = range.pace == Pace::Polled && range.body.is_brief();
+                    require(fits && is_bounded(strip), text("a range's strip may not end soon"))?;
+                    this.block(
+                        &[],
+                        strip,
+                        Position { results: &[Kind::Word], has_claim: true, ..inside },
+                    )
+                })
             }
             Transfer::Focus(body) | Transfer::Site(body) => {
                 self.block(&[], body, self.enclosed(results, position))

@@ -13,8 +13,8 @@ use super::{Rewrite, Rewrites, fuse_checks, granularity, recursion};
 use crate::limits::deep;
 use crate::native::CodeOptions;
 use crate::native::ir::{
-    Atom, Atoms, Block, Fork, Function, IntCC, IntOp, Join, Kind, Loop, Op, Range, Stmt, Traits,
-    Transfer, Try, Unit, Var, Vars, atoms_of,
+    Atom, Atoms, Block, FloatCC, Fork, Function, IntCC, IntOp, Join, Kind, Loop, Op, Range, Stmt,
+    Traits, Transfer, Try, Unit, Var, Vars, atoms_of,
 };
 use inline::Inlining;
 
@@ -175,6 +175,11 @@ impl Simplifier<'_> {
         {
             operands.swap(0, 1);
         }
+        if let (Op::Compare(IntCC::Equal), &[flag, Atom::Int(0)]) = (op, &operands[..])
+            && let Some(&Origin::RealEquality(a, b)) = self.facts.origin(flag)
+        {
+            return self.op(var, Op::CompareReal(FloatCC::NotEqual), [a, b].into());
+        }
         // To keep both ways of calling the focus would inline it twice.
         if op == Op::InFocus && (self.traits.in_focus || self.in_binding) {
             self.rewrites.note(Rewrite::FoldInFocus);
@@ -217,6 +222,8 @@ impl Simplifier<'_> {
         let origin = match op {
             Op::Compare(test) => Some(Origin::Comparison(test, operands[0], operands[1])),
             Op::New { tag } => Some(Origin::Object { tag, fields: operands.clone() }),
+            Op::CompareReal(FloatCC::Equal) => Some(Origin::RealEquality(operands[0], operands[1])),
+            Op::Cast => Some(Origin::Cast(operands[0])),
             Op::NewMutable { .. } => Some(Origin::Mutable),
             Op::NewVector { .. } => {
                 self.facts.assume(
@@ -309,7 +316,8 @@ impl Simplifier<'_> {
                     facts.assume(IntCC::SignedLessThan, Atom::Var(index), count)
                 };
                 let body = self.nested(&old.body, below);
-                Transfer::Range(Box::new(Range { index, count, body, order: old.order }))
+                let strip = old.strip.as_ref().map(|strip| self.nested(strip, below));
+                Transfer::Range(Box::new(Range { index, count, body, strip, ..**old }))
             }
             Transfer::Focus(body) if self.traits.in_focus => {
                 self.rewrites.note(Rewrite::FoldInFocus);
@@ -400,7 +408,8 @@ impl Simplifier<'_> {
                 self.facts.bound(param, bounds);
             }
         }
-        Transfer::Loop(Box::new(Loop { label, params, start, body: self.block(&old.body) }))
+        let body = self.block(&old.body);
+        Transfer::Loop(Box::new(Loop { label, params, start, body, pace: old.pace }))
     }
 
     fn jump(&mut self, label: Var, args: Atoms) -> Transfer {
