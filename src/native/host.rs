@@ -6,7 +6,9 @@ use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
+use super::big;
 use super::statics::Statics;
+use super::streams::{Role, Streams};
 use crate::core::{Failure, Scalar, Type, TypeKind, Types};
 use crate::primitives::blocking::{LONG, aside};
 use crate::primitives::host::{Abort, Datum, Scheduled, copying};
@@ -33,6 +35,7 @@ struct HostCall {
     function: Scheduled,
     operands: Vec<Shape>,
     gauge: Option<Gauge>,
+    role: Role,
     shared: Arc<Shared>,
 }
 
@@ -41,6 +44,7 @@ struct Shared {
     world: AtomicPtr<World>,
     /// The exception for each of `Failure::ALL`.
     failures: [i64; Failure::ALL.len()],
+    streams: Streams,
 }
 
 /// The calls of host functions in one program.
@@ -66,7 +70,11 @@ impl HostCalls {
         let failures = Failure::ALL.map(|failure| statics.failure(failure));
         Self {
             calls: Vec::new(),
-            shared: Arc::new(Shared { world: AtomicPtr::default(), failures }),
+            shared: Arc::new(Shared {
+                world: AtomicPtr::default(),
+                failures,
+                streams: Streams::default(),
+            }),
         }
     }
 
@@ -83,6 +91,7 @@ impl HostCalls {
             function: Scheduled::lookup(name)?,
             operands: operands.iter().map(|&ty| shape(ty, types)).collect::<Option<_>>()?,
             gauge: Gauge::of_host(name),
+            role: Role::of(name),
             shared: Arc::clone(&self.shared),
         });
         let address = Arc::as_ptr(&call) as i64;
@@ -93,6 +102,11 @@ impl HostCalls {
     /// Sets the world for the next run, which must end while it is borrowed.
     pub fn set_world(&self, world: &World) {
         self.shared.world.store(std::ptr::from_ref(world).cast_mut(), Ordering::Release);
+        self.shared.streams.reset();
+    }
+
+    pub fn streams(&self) -> &Streams {
+        &self.shared.streams
     }
 }
 
@@ -145,29 +159,38 @@ pub unsafe extern "C" fn call_host(registers: *mut Registers, top: *mut u64, cal
         let call = &*(call as *const HostCall);
         let words: [u64; MOST_OPERANDS] = std::array::from_fn(|at| (*registers).scratch[at]);
         let words = black_box(&words);
+        let mut rooms = [[0; 2]; MOST_OPERANDS];
         // They only borrow, and to drop them would slow every call.
         let mut operands = ManuallyDrop::new([const { Datum::Int(0) }; MOST_OPERANDS]);
         let mut length = 0;
-        for ((operand, shape), &word) in operands.iter_mut().zip(&call.operands).zip(words) {
-            if matches!(shape, Shape::Bytes | Shape::Big) {
-                length += elements::<u8>(word).len();
-            }
-            std::ptr::write(
-                operand,
-                match shape {
-                    Shape::Int => Datum::Int(word as i64),
-                    Shape::Real => Datum::Real(f64::from_bits(word)),
-                    Shape::Bytes => Datum::Bytes(Cow::Borrowed(elements(word))),
-                    Shape::Big => Datum::Big(Cow::Borrowed(elements(word))),
-                },
-            );
+        let given = call.operands.iter().zip(words).zip(&mut rooms);
+        for (operand, ((shape, &word), room)) in operands.iter_mut().zip(given) {
+            let datum = match shape {
+                Shape::Int => Datum::Int(word as i64),
+                Shape::Real => Datum::Real(f64::from_bits(word)),
+                Shape::Bytes => Datum::Bytes(Cow::Borrowed(elements(word))),
+                Shape::Big => Datum::Big(Cow::Borrowed(big::words(word, room))),
+            };
+            length += match &datum {
+                Datum::Bytes(bytes) => bytes.len(),
+                Datum::Big(words) => words.len(),
+                _ => 0,
+            };
+            std::ptr::write(operand, datum);
         }
         let world = &*call.shared.world.load(Ordering::Acquire);
         if let Some(gauge) = call.gauge.filter(|_| (*registers).in_focus != 0) {
             world.logbook.note_in_focus(gauge);
         }
         begin_host_call(registers, top);
-        let reply = call.function.call(world, &operands[..call.operands.len()], length);
+        let operands = &operands[..call.operands.len()];
+        let function = || call.function.call(world, operands, length);
+        let reply = match call.role {
+            Role::Unrelated => function(),
+            role => {
+                call.shared.streams.around((role, registers as usize), world, operands, function)
+            }
+        };
         black_box(words);
         (*registers).scratch[RAISED_WORD] = 0;
         match &reply {
@@ -177,7 +200,10 @@ pub unsafe extern "C" fn call_host(registers: *mut Registers, top: *mut u64, cal
                     Datum::Int(n) => Some(*n as u64),
                     Datum::Real(x) => Some(x.to_bits()),
                     Datum::Bytes(bytes) => new_vector(registers, top, bytes),
-                    Datum::Big(words) => new_vector(registers, top, words),
+                    Datum::Big(words) => match big::small(words) {
+                        Some(word) => Some(word as u64),
+                        None => new_vector(registers, top, words),
+                    },
                 };
                 (*registers).scratch[RESULT_WORD] = result.unwrap_or(0);
                 (*registers).scratch[COST_WORD] = reply.cost;

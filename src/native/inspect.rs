@@ -85,8 +85,8 @@ impl Inspect for ValueReader<'_> {
     }
 
     fn big(&mut self, value: &Slots) -> Vec<u64> {
-        // SAFETY: as in `read`; a big integer is a vector of words.
-        unsafe { elements(value[0]) }.to_vec()
+        // SAFETY: as in `read`.
+        unsafe { super::big::words(value[0], &mut [0; 2]).to_vec() }
     }
 
     fn address(&mut self, value: &Slots) -> usize {

@@ -4,6 +4,7 @@
 //! decides on closures; and `emit` writes it out through Cranelift, for `runtime` to run. `layout`
 //! says how values lie in memory, and `probe` connects the code to instruments.
 
+mod big;
 mod emit;
 mod host;
 mod inspect;
@@ -15,11 +16,13 @@ mod options;
 mod plan;
 mod probe;
 mod statics;
+mod streams;
 
 use crate::core::{Cost, Ending, Inspect, Notation, Program, Type, Uncaught, print};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
 use crate::primitives::World;
+use crate::primitives::host::Abort;
 use crate::runtime::abi::{End, Launch, Stop};
 use crate::runtime::{Pool, RunOptions, Statistics};
 use crate::source::Span;
@@ -99,6 +102,9 @@ impl Compiled {
         self.tables.hosts.set_world(world);
         // SAFETY: the code was written to the runtime's contract, and what it points to lives in `self`.
         let finish = unsafe { pool.run(&launch, world, options) };
+        if let Err(Abort::Limit(limit)) = self.tables.hosts.streams().drain(world) {
+            return Err(limit.into());
+        }
         if let Some(most) = self.limits.steps.filter(|&most| finish.work > most) {
             return Err(Limit::Steps(most).into());
         }

@@ -164,6 +164,13 @@ impl InputHandle {
         self.input.line_length(start, memory).inspect(|&length| self.reach(start, length))
     }
 
+    /// As many of the `count` bytes from `start` as have arrived.
+    pub fn ready(&self, start: usize, count: usize) -> Vec<u8> {
+        let bytes = &lock(&self.input.buffer).bytes;
+        let rest = bytes.get(start..).unwrap_or_default();
+        rest[..count.min(rest.len())].to_vec()
+    }
+
     /// What a buffered reader would have taken by now. It does not wait for more.
     pub fn taken(&self) -> Vec<u8> {
         let bytes = &lock(&self.input.buffer).bytes;

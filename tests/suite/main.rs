@@ -12,6 +12,7 @@ mod files;
 mod growth;
 mod harness;
 mod library;
+mod loops;
 mod machines;
 mod manual;
 mod native;

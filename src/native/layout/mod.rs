@@ -157,9 +157,7 @@ impl Layouts {
             TypeKind::Scalar(Scalar::Real(_)) => word(Kind::Real, Form::Flat),
             TypeKind::Scalar(_) => word(Kind::Word, Form::Flat),
             TypeKind::Arrow(..) => word(Kind::Closure, Form::Flat),
-            TypeKind::Vector(_) | TypeKind::Array(_) | TypeKind::BigInt => {
-                word(Kind::Vector, Form::Flat)
-            }
+            TypeKind::Vector(_) | TypeKind::Array(_) => word(Kind::Vector, Form::Flat),
             TypeKind::Tuple { .. } => {
                 let flat = self.concatenate(ty, Form::Flat);
                 if flat.slots.len() > MOST_SLOTS { word(Kind::Pointer, Form::Boxed) } else { flat }

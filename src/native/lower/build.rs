@@ -3,7 +3,8 @@
 use super::Lowering;
 use crate::core::{Failure, Tag};
 use crate::native::ir::{
-    Atom, Atoms, Block, IntCC, IntOp, Kind, Op, Order, Pace, Place, Range, Stmt, Transfer, atoms_of,
+    Atom, Atoms, Block, IntCC, IntOp, Kind, Op, Order, Pace, Place, Range, Stmt, Transfer, Var,
+    atoms_of,
 };
 use crate::source::Span;
 
@@ -103,6 +104,28 @@ impl Lowering<'_> {
     pub(super) fn when(&mut self, test: Atom, build: impl FnOnce(&mut Self)) {
         let yes = self.effects(build);
         self.bind(Transfer::branch(test, yes, Block::default()), &[]);
+    }
+
+    /// The values of `shortcut`; or those of `general`, if it jumps to the label that it is given.
+    pub(super) fn with_shortcut(
+        &mut self,
+        general: impl FnOnce(&mut Self) -> Atoms,
+        shortcut: impl FnOnce(&mut Self, Var) -> Transfer,
+    ) -> Atoms {
+        let ((general, kinds), label) =
+            (self.block_of_values(general), self.vars.fresh(Kind::Label));
+        let scope = self.block(|this| shortcut(this, label));
+        self.bind(Transfer::join(label, Vec::new(), general, scope), &kinds)
+    }
+
+    /// What `build` adds if the test is nonzero, and a jump if not.
+    pub(super) fn provided(
+        &mut self,
+        holds: Atom,
+        otherwise: Var,
+        build: impl FnOnce(&mut Self) -> Transfer,
+    ) -> Transfer {
+        Transfer::branch(holds, self.block(build), Transfer::Jump(otherwise, Atoms::new()).into())
     }
 
     pub(super) fn effects(&mut self, build: impl FnOnce(&mut Self)) -> Block {

@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use crate::core::{Const, Scalar, Tag, Type, TypeKind, VarId};
+use crate::native::big;
 use crate::native::ir::{Atom, Atoms, Kind, Op, Place};
 use crate::native::layout::{Form, LOW_TAGS};
 use crate::native::statics::TAG_NAME;
@@ -21,7 +22,10 @@ impl Lowering<'_> {
             Const::String(bytes) => Atom::Static(Kind::Vector, self.statics.bytes(bytes)),
             Const::Big(words) => {
                 let object = std::iter::once(words.len() as u64).chain(words.iter().copied());
-                Atom::Static(Kind::Vector, self.statics.words(object))
+                Atom::Static(
+                    Kind::Pointer,
+                    big::small(words).unwrap_or_else(|| self.statics.words(object)),
+                )
             }
         }
     }

@@ -85,7 +85,11 @@ impl Lowering<'_> {
             return verdict(equal, self.int(IntOp::Add, count, Atom::Int(1)));
         }
         let name = self.relation(Relation::Equal, ty);
-        Transfer::Call(name, [&[count], a, b].concat().into())
+        let call = Transfer::Call(name, [&[count], a, b].concat().into());
+        match self.layouts.types[ty] {
+            TypeKind::BigInt => self.equal_bigs(count, [a[0], b[0]], call),
+            _ => call,
+        }
     }
 
     /// The function that decides this relation on this type.
@@ -111,6 +115,10 @@ impl Lowering<'_> {
                 (None, _) => Transfer::Values([this.same_fields(ty, a, b)][..].into()),
                 (Some(count), TypeKind::Tuple { .. }) => this.equal_fields(ty, count, a, b),
                 (Some(count), TypeKind::Data(..)) => this.equal_constructors(ty, count, a, b),
+                (Some(count), TypeKind::BigInt) => {
+                    let [a, b] = [a, b].map(|big| this.big_words(big[0]));
+                    this.equal_elements(ty, count, a, b)
+                }
                 (Some(count), _) => this.equal_elements(ty, count, a[0], b[0]),
             });
             let results = vec![Kind::Word; 1 + count.iter().len()];

@@ -1,5 +1,6 @@
 //! From the core to the IR, making every cost an explicit tick.
 
+mod big;
 mod build;
 mod copy;
 mod data;
@@ -16,6 +17,7 @@ mod races;
 mod same;
 mod scalars;
 mod sequences;
+mod streams;
 mod update;
 
 use rustc_hash::FxHashMap;

@@ -124,7 +124,11 @@ impl Lowering<'_> {
             }
 
             Prim::ExceptionName => self.exception_name(word(0)),
-            Prim::Host(name) => return self.host(name, &values, &types, ty, span),
+            Prim::Host(name) => {
+                let call = |this: &mut Self| this.host(name, &values, &types, ty, span);
+                return self
+                    .unless_small(name, &values, |this| this.unless_buffered(name, &values, call));
+            }
         };
         [result][..].into()
     }

@@ -2,19 +2,14 @@
 
 use super::Lowering;
 use super::equality::Relation;
-use super::sequences::WORDS;
 use crate::core::{Type, TypeKind};
 use crate::limits::deep;
-use crate::native::ir::{Atom, IntCC, IntOp, Kind, Op, Place, RealOp, Transfer};
+use crate::native::ir::{Atom, IntCC, IntOp, Kind, Op, RealOp, Transfer};
 use crate::native::layout::Form;
-
-/// A big integer is small if its magnitude is below this, or is this and the integer is negative.
-const SMALL: i64 = 1 << 62;
 
 impl Lowering<'_> {
     pub(super) fn same(&mut self, ty: Type, a: &[Atom], b: &[Atom]) -> Atom {
         match (self.layouts.types[ty].clone(), &self.layouts.of(ty).form) {
-            (TypeKind::BigInt, _) => self.same_big(a[0], b[0]),
             // Written out in place, tuples of boxed tuples could take exponentially much code.
             (_, Form::Boxed) => {
                 let function = self.relation(Relation::Same, ty);
@@ -29,7 +24,7 @@ impl Lowering<'_> {
     pub(super) fn is_same_by_bits(&mut self, ty: Type) -> bool {
         let layout = self.layouts.of(ty);
         match (self.layouts.types[ty].clone(), &layout.form) {
-            (TypeKind::BigInt, _) | (_, Form::Boxed) => false,
+            (_, Form::Boxed) => false,
             (TypeKind::Tuple { fields, .. }, _) if !layout.slots.is_empty() => {
                 deep(|| fields.iter().all(|&field| self.is_same_by_bits(field)))
             }
@@ -63,24 +58,5 @@ impl Lowering<'_> {
 
     fn all(&mut self, flags: &[Atom]) -> Atom {
         flags.iter().copied().reduce(|a, b| self.int(IntOp::And, a, b)).unwrap_or(Atom::Int(1))
-    }
-
-    fn same_big(&mut self, a: Atom, b: Atom) -> Atom {
-        // The length, the sign and the last word. Zero has only a sign word, which is zero too.
-        let [x, y] = [a, b].map(|big| {
-            let length = self.length(big);
-            let sign = self.op(Op::Fetch(WORDS), &[big, Atom::Int(0)], Kind::Word);
-            let last = self.op(Op::Fetch(Place { offset: 0, ..WORDS }), &[big, length], Kind::Word);
-            [length, sign, last]
-        });
-        let [length, sign, magnitude] = x;
-        let bound = self.int(IntOp::Add, sign, Atom::Int(SMALL));
-        let tests = [
-            self.compare(IntCC::SignedLessThanOrEqual, length, Atom::Int(2)),
-            self.compare(IntCC::UnsignedLessThan, magnitude, bound),
-            self.same_words(&x, &y),
-        ];
-        let (small_and_equal, one_object) = (self.all(&tests), self.compare(IntCC::Equal, a, b));
-        self.int(IntOp::Or, small_and_equal, one_object)
     }
 }

@@ -74,6 +74,11 @@ pub(super) const FUNCTIONS: FunctionTable = &[
     ("Stream.read", |w, a| {
         Ok(Reply::bytes(read(w, a, a[2].count(), <[u8]>::to_vec).unwrap_or_default()))
     }),
+    // As many of the next n bytes as have arrived. It does not wait, and they do not count as read.
+    ("Stream.ready", |w, a| {
+        let ready = w.files.reader(a[0].int()).map(|it| it.ready(a[1].count(), a[2].count()));
+        Ok(Reply::bytes(ready.unwrap_or_default()))
+    }),
     ("Stream.write", |w, a| write(w, a[0].int(), a[1].bytes())),
     ("Stream.writeByte", |w, a| write(w, a[0].int(), &[a[1].int() as u8])),
     ("Stream.flush", |w, a| flush(w, a[0].int())),
