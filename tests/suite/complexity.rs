@@ -188,12 +188,16 @@ fn a_type_is_made_by_its_structures_maker() {
 }
 
 #[test]
-fn a_key_that_is_present_is_tried_for_the_worst_case() {
+fn keys_that_are_present_and_small_bases_are_tried() {
     let text = "fun rows (table : int vector, i) =
                   if i >= Vector.length table then 0 else Vector.foldl op + 0 table";
     let found = measured(text, &["--budget", "0.03"]);
     assert_eq!((class(&found[0]["work"]), class(&found[0]["worst"]["work"])), ("1", "n"));
     assert_eq!(found[0]["worst"]["input"], "random and in range");
+
+    let text = "fun digits base 0 = [] | digits base n = n mod base :: digits base (n div base)";
+    let found = measured(text, &["--budget", "0.03"]);
+    assert_eq!((class(&found[0]["work"]), class(&found[0]["worst"]["work"])), ("1", "log n"));
 
     let text = "fun lookup ([], _ : string) : int = raise Domain
                   | lookup ((x, v) :: rest, y) = if x = y then v else lookup (rest, y)";

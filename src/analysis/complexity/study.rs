@@ -311,8 +311,13 @@ impl<'r, 'a> Study<'r, 'a> {
     fn rival(&mut self, family: Family, samples: usize) -> Option<Series> {
         let samples = Some(if family.is_random() { samples.min(4) } else { 1 });
         let in_range = family.brought_in_range(self.arguments);
-        let nearby =
-            [family.without_zero(), in_range.clone(), in_range.and_then(|it| it.without_zero())];
+        // A divisor cannot be 0, nor a base 1.
+        let nearby = [
+            family.without_zero(1),
+            in_range.clone(),
+            in_range.and_then(|it| it.without_zero(1)),
+            family.without_zero(2),
+        ];
         let first = self.glance(family, samples);
         if first.breakdown().is_none() {
             return Some(first);

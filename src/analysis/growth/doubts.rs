@@ -4,7 +4,7 @@
 //! lower term that fades slowly, or one seed's luck at every size, and then it can be sure of a wrong
 //! class. So the class must also hold on parts of the counts, and agree with their last few doublings.
 
-use super::terms::GrowthTerm::{Exponential, Power};
+use super::terms::GrowthTerm::{self, Exponential, Power};
 use super::{Fit, GrowthClass};
 
 /// The built-in `Seq` runs blocks of 32 in turn, so smaller sizes follow another formula.
@@ -67,10 +67,7 @@ pub fn confirm(fit: Fit, counts: &[(u64, u64)]) -> Fit {
         let nearest = USUAL.iter().rfind(|usual| usual.0 < exponent).map_or(0.0, |usual| usual.0);
         return fit.or(Power(nearest, 0)).or(Power(exponent.floor() + 1.0, 0));
     }
-    match other_power(counts, exponent, log_power, fit.noise) {
-        Some(other) => fit.or(Power(exponent, other)),
-        None => fit,
-    }
+    rival(counts, exponent, log_power, fit.noise).into_iter().fold(fit, Fit::or)
 }
 
 fn past_blocks(counts: &[(u64, u64)]) -> &[(u64, u64)] {
@@ -96,8 +93,9 @@ fn on_parts(whole: Fit, counts: &[(u64, u64)]) -> Fit {
     if upper.candidates().contains(&whole.name()) { whole } else { Fit::agreed(&[whole, upper]) }
 }
 
-/// Another power of the logarithm that may go with n^`exponent`. `noise` is a share of the last count.
-fn other_power(counts: &[(u64, u64)], exponent: f64, logs: i32, noise: f64) -> Option<i32> {
+/// A term that the last doublings suggest in place of n^`exponent` (log n)^`logs`. `noise` is a share of
+/// the last count.
+fn rival(counts: &[(u64, u64)], exponent: f64, logs: i32, noise: f64) -> Option<GrowthTerm> {
     let ratios = doublings(counts, exponent);
     let ends: Vec<f64> = ratios.iter().rev().step_by(2).copied().collect();
     // From the last one back.
@@ -108,23 +106,29 @@ fn other_power(counts: &[(u64, u64)], exponent: f64, logs: i32, noise: f64) -> O
     // One odd count must not raise a doubt, so the last gain is compared with both of those before.
     let before = |choose: fn(f64, f64) -> f64| gains[1..].iter().copied().fold(gains[1], choose);
     let is_notable = |gain: f64| gain > error.max(LEAST_GAIN * count);
-    match (logs, &gains[..]) {
-        (0, &[last, earlier, ..])
-            if is_notable(last.min(earlier)) && last > LINGERING * earlier =>
-        {
-            Some(1)
+    let lingers =
+        |last: f64, earlier: f64| is_notable(last.min(earlier)) && last > LINGERING * earlier;
+    let other = match (logs, &gains[..]) {
+        // The counts fall behind the power as fast as ever, so it is too high.
+        (0, &[last, earlier, ..]) if exponent > 0.0 && lingers(-last, -earlier) => {
+            return Some(Power(exponent + (ends[0] / ends[1]).log2() / 2.0, 0));
         }
-        (0, &[last, _, ..]) if is_notable(last) && levels_off(&ratios) => Some(1),
-        (1, &[last, _, ..]) if last + error < FADING * before(f64::min) => Some(0),
-        (1, &[last, _, ..]) if last - error > GROWING * before(f64::max) => Some(2),
+        (0, &[last, earlier, ..]) if lingers(last, earlier) => 1,
+        (0, &[last, _, ..]) if is_notable(last) && levels_off(&ratios) => 1,
+        (1, &[last, earlier, ..]) if exponent > 0.0 && last < LINGERING * earlier => 0,
+        (1, &[last, _, ..]) if last + error < FADING * before(f64::min) => 0,
+        (1, &[last, _, ..]) if last - error > GROWING * before(f64::max) => 2,
         // Within the blocks, a logarithm is much like its square.
-        (2, _) if past_blocks(counts).len() < FEWEST_IN_PART => Some(1),
-        (2, &[last, earlier, ..]) if last + error < LEVEL * earlier => Some(1),
+        (2, _) if past_blocks(counts).len() < FEWEST_IN_PART => 1,
+        (2, &[last, earlier, ..]) if last + error < LEVEL * earlier => 1,
         // A high power is much like a lower one that starts late, so it must be plain to see.
-        (3, &[last, earlier, first]) if (last - earlier) - (earlier - first) > 2.0 * error => None,
-        (3.., _) => Some(logs - 1),
-        _ => None,
-    }
+        (3, &[last, earlier, first]) if (last - earlier) - (earlier - first) > 2.0 * error => {
+            return None;
+        }
+        (3.., _) => logs - 1,
+        _ => return None,
+    };
+    Some(Power(exponent, other))
 }
 
 /// Whether a gain that has been fading lingers in the very last doubling.
@@ -133,13 +137,12 @@ fn levels_off(ratios: &[f64]) -> bool {
     b - a > c - b && c - b > 0.0 && (LINGERING.sqrt()..1.0).contains(&((d - c) / (c - b)))
 }
 
-/// The counts over n^`exponent`, at the last sizes that each double the one before.
+/// The counts over n^`exponent`, at the longest run of sizes that each double the one before.
 fn doublings(counts: &[(u64, u64)], exponent: f64) -> Vec<f64> {
-    let at = |n: u64| counts.iter().find(|count| count.0 == n);
-    let halved = |count: &&(u64, u64)| at(count.0 / 2).filter(|_| count.0 > 1);
-    let top = counts.iter().rfind(|count| halved(count).is_some());
+    let doubled = |count: &&(u64, u64)| {
+        counts.iter().find(|next| next.0 > count.0 && next.0 - count.0 == count.0)
+    };
+    let runs = counts.iter().map(|first| std::iter::successors(Some(first), doubled));
     let ratio = |&(n, count): &(u64, u64)| count as f64 / (n as f64).powf(exponent);
-    let mut ratios: Vec<f64> = std::iter::successors(top, halved).map(ratio).collect();
-    ratios.reverse();
-    ratios
+    runs.map(|run| run.map(ratio).collect()).max_by_key(Vec::len).unwrap_or_default()
 }

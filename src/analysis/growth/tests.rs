@@ -150,3 +150,15 @@ fn a_base_that_is_nearly_a_usual_one_is_doubted() {
     let points: Vec<_> = (4..24).map(|n| (n, count(n))).collect();
     assert_eq!(confirm(Fit::of(&points), &points).candidates(), ["2.05^n", "2^n"]);
 }
+
+#[test]
+fn a_power_that_the_counts_fall_behind_is_doubted() {
+    // Fibonacci by doubling with no sharing, whose exponent is 1.77, as far as its result fits an int.
+    fn calls(n: u64) -> u64 {
+        let more = |larger| 10 + 2 * calls(n / 2) + larger * calls(n / 2 + 1);
+        if n <= 2 { 1 } else { more(1 + n % 2) + 2 * (n % 2) }
+    }
+    let sizes = [1, 2].into_iter().chain((4..=92).step_by(4));
+    let points: Vec<_> = sizes.map(|n| (n, calls(n))).collect();
+    assert_eq!(confirm(Fit::of(&points), &points).candidates(), ["n^2", "n^1.78"]);
+}

@@ -32,7 +32,7 @@ pub fn page(title: &str, complexity: &Complexity, sources: &Sources) -> String {
             h1 { (text::printable(title)) }
             p.verdict { "The work and depth of " (format::plural(measured, "function")) }
             p.subtitle { (CAVEAT) }
-            @for note in libraries.chain(complexity.notes.clone()) { p.warning { (text::printable(&note)) } }
+            @for note in libraries.chain(complexity.notes.clone()) { p.warning { (document::prose(&note)) } }
             @for (name, it) in missing(complexity) { p.claim.unmeasured { (text::printable(&format!("{name}: {}", headline(it)))) } }
             (overview(&numbered))
         }

@@ -72,7 +72,7 @@ fn element(element: &Element) -> Markup {
     } }
 }
 
-fn prose(words: &str) -> Markup {
+pub fn prose(words: &str) -> Markup {
     html! { @for (piece, is_code) in pieces(&text::printable(words)) {
         @if is_code { code { (piece) } } @else { (piece) }
     } }

@@ -3,7 +3,7 @@
 mod html;
 mod markdown;
 
-pub use html::page;
+pub use html::{page, prose};
 
 use super::Table;
 use super::listing::Listing;

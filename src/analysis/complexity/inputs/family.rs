@@ -276,10 +276,10 @@ impl Family {
         families
     }
 
-    /// The same with 1 wherever a number is held at 0, if any is.
-    pub fn without_zero(&self) -> Option<Family> {
+    /// The same with another value wherever a number is held at 0, if any is.
+    pub fn without_zero(&self, value: u64) -> Option<Family> {
         let at = self.extents.iter().position(|&extent| extent == Extent::Fixed(0))?;
-        let name = format!("{} 1", self.name.strip_suffix(" 0")?);
-        Some(self.varied(&name, |it| it.extents[at] = Extent::Fixed(1)))
+        let name = format!("{} {value}", self.name.strip_suffix(" 0")?);
+        Some(self.varied(&name, |it| it.extents[at] = Extent::Fixed(value)))
     }
 }
