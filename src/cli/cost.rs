@@ -54,10 +54,12 @@ pub fn execute(args: &CostArgs) -> Result<(), Error> {
 
     if json {
         let (ending, counts) = (EndingJson::of(&invocation, &run), cost.into());
-        let object = CostJson { ending, counts, seconds: run.seconds(), notes: &notes };
+        let memory =
+            matches!(args.engine, CountingEngine::Native).then(|| (&run.statistics).into());
+        let object = CostJson { ending, counts, memory, seconds: run.seconds(), notes: &notes };
         output::json(&object, &run.output)?;
     } else {
-        single_run::print_after(&world, &cost::text(&run.ending, cost))?;
+        single_run::print_after(&world, &cost::with_memory(&run.ending, cost, &run.statistics))?;
     }
     notes.iter().for_each(|note| output::note(note));
     if invocation.stand_ins.is_empty() {

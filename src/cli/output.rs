@@ -103,6 +103,11 @@ pub fn uninterrupted<T>(job: impl FnOnce() -> T) -> T {
 
 /// Reports an error and exits with its code. Of threads that race here, only one prints.
 pub fn end_with(error: &Error) -> ! {
+    end_explaining(error, || {})
+}
+
+/// The same, with a job between the two that may take long.
+pub fn end_explaining(error: &Error, explain: impl FnOnce()) -> ! {
     exclusively(|| {
         match error {
             Error::Source(fault) => tell(&fault.0.render(&fault.1, colour())),
@@ -114,6 +119,7 @@ pub fn end_with(error: &Error) -> ! {
                 "please report this, with the program and the command (workspan {version})"
             ));
         }
+        explain();
         std::process::exit(exit_code(error))
     })
 }

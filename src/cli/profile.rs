@@ -91,7 +91,15 @@ pub fn execute(args: &ProfileArgs) -> Result<(), Error> {
             let NativeRun { threads, trace } = &args.native;
             trace.probe()?;
             let run = RunOptions { timeline: trace.is_wanted(), ..invocation.run_options() };
-            let profiled = Profiler::new(&invocation, threads.count())?.run(&scope, &[], &run)?;
+            let profiled = Profiler::new(&invocation, threads.count())?.run(&scope, &[], &run);
+            let profiled = match profiled {
+                Ok(profiled) => profiled,
+                Err(error) => {
+                    drop(spinner);
+                    single_run::end_if_out_of_memory(&invocation, &error);
+                    return Err(error);
+                }
+            };
             trace.write(&invocation, &profiled.evaluation.statistics)?;
             profiled
         }

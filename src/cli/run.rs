@@ -44,8 +44,8 @@ pub fn execute(args: &RunArgs) -> Result<(), Error> {
     let (run, threads, counters) = match args.machine {
         MachineName::Native => {
             let run = args.native.evaluate(&invocation, Mode::Parallel, &world)?;
-            let collections = run.statistics.collections;
-            (run, args.native.threads.count(), RunCounters::Native { collections })
+            let (collections, memory) = (run.statistics.collections, (&run.statistics).into());
+            (run, args.native.threads.count(), RunCounters::Native { collections, memory })
         }
         MachineName::E => {
             let run = interpret(semantics::sequential)?;

@@ -9,12 +9,18 @@ use super::options::Threads;
 use super::output;
 use super::trace_out::TraceOut;
 use crate::analysis::engine::Evaluation;
+use crate::analysis::profile::allocation;
 use crate::analysis::{Invocation, ending};
 use crate::core::Notation;
 use crate::error::Error;
 use crate::native::Mode;
 use crate::primitives::World;
+use crate::report::profile::{WIDTH, allocating_lines};
 use crate::runtime::RunOptions;
+
+/// After a run this long, the user is told that there will be another.
+const LONG_RUN: Duration = Duration::from_secs(2);
+const LINES_NAMED: usize = 5;
 
 /// The flags of one native run.
 #[derive(Args)]
@@ -36,7 +42,9 @@ impl NativeRun {
             (invocation.compile(mode)?, invocation.pool(self.threads.count())?);
         let options = RunOptions { timeline: self.trace.is_wanted(), ..invocation.run_options() };
         self.trace.probe()?;
-        let run = invocation.execute(&mut code, &mut pool, world, &options)?;
+        let run = invocation.execute(&mut code, &mut pool, world, &options);
+        drop(pool);
+        let run = run.inspect_err(|error| end_if_out_of_memory(invocation, error))?;
         self.trace.write(invocation, &run.statistics)?;
         Ok(run)
     }
@@ -59,13 +67,38 @@ pub fn world(invocation: &Invocation, json: bool) -> World {
 
 /// Finds the user's line for an exception from a library, and says so first if that will take a while.
 pub fn find_caller(invocation: &Invocation, run: &Evaluation) {
-    if invocation.hides_caller(run) && run.effort() > Duration::from_secs(2) {
+    if invocation.hides_caller(run) && run.effort() > LONG_RUN {
         let failure = ending::summary(&run.ending);
         output::note(&format!(
             "{failure} in a library; running again to find the line that called it"
         ));
     }
     invocation.find_caller(run);
+}
+
+/// Ends the command if a native run has used up its memory, with the lines that allocate most. The
+/// run's pool must be gone, as it holds that memory.
+pub fn end_if_out_of_memory(invocation: &Invocation, error: &Error) {
+    if !allocation::is_out_of_memory(error) {
+        return;
+    }
+    let effort = cpu_time::ProcessTime::now().as_duration();
+    // What the program printed comes first. If that fails, the limit is still the error to give.
+    let _ = output::print("");
+    output::end_explaining(error, || {
+        if effort > LONG_RUN {
+            output::note("running again to find the lines that allocate most");
+        }
+        let Ok((profile, is_cut)) = allocation::until_stopped(invocation, effort) else { return };
+        let (table, rows) = allocating_lines(&profile, &invocation.program.sources, LINES_NAMED);
+        if rows > 0 {
+            let when = if is_cut { ", as far as a second run got in its time" } else { "" };
+            output::note(&format!(
+                "these lines allocate most{when}:\n{}",
+                table.text_within(WIDTH)
+            ));
+        }
+    })
 }
 
 /// A Standard ML program that is run for its effects prints nothing but its own output.

@@ -1,7 +1,6 @@
 //! The Rust functions that generated code calls, apart from the runtime's.
 
 use std::borrow::Cow;
-use std::hint::black_box;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicPtr, Ordering};
@@ -14,7 +13,7 @@ use crate::primitives::blocking::{LONG, aside};
 use crate::primitives::host::{Abort, Datum, Scheduled, copying};
 use crate::primitives::{Gauge, World};
 use crate::runtime::abi::{OK, Registers, Stop};
-use crate::runtime::services::{allocate, begin_host_call, end_host_call, stop};
+use crate::runtime::services::{allocate, begin_host_call, end_host_call, keeping, stop};
 
 /// The scratch words in which a host call leaves its result, its cost, and its exception or zero.
 pub const RESULT_WORD: usize = 0;
@@ -139,12 +138,11 @@ unsafe fn new_vector<T: Copy>(
             ..LONG => copy(),
             expected => {
                 begin_host_call(registers, top);
-                aside(expected, copy);
+                keeping(registers, &[vector], || aside(expected, copy));
                 end_host_call(registers).then_some(())?;
             }
         }
-        // This use keeps it a root while it is filled.
-        Some(black_box(vector))
+        Some(vector)
     }
 }
 
@@ -153,12 +151,19 @@ unsafe fn new_vector<T: Copy>(
 /// # Safety
 /// `call` must come from `HostCalls::add`, and the operands must have the types given there.
 pub unsafe extern "C" fn call_host(registers: *mut Registers, top: *mut u64, call: u64, _: u64) {
-    // SAFETY: the caller's promise. `words` is on the stack until the call ends, which makes the
-    // operands roots; and the world outlives the run.
+    // SAFETY: the caller's promise.
     unsafe {
         let call = &*(call as *const HostCall);
         let words: [u64; MOST_OPERANDS] = std::array::from_fn(|at| (*registers).scratch[at]);
-        let words = black_box(&words);
+        let words = &words[..call.operands.len()];
+        keeping(registers, words, || call_with(registers, top, call, words));
+    }
+}
+
+#[inline(always)]
+unsafe fn call_with(registers: *mut Registers, top: *mut u64, call: &HostCall, words: &[u64]) {
+    // SAFETY: as for `call_host`. The operands are roots, and the world outlives the run.
+    unsafe {
         let mut rooms = [[0; 2]; MOST_OPERANDS];
         // They only borrow, and to drop them would slow every call.
         let mut operands = ManuallyDrop::new([const { Datum::Int(0) }; MOST_OPERANDS]);
@@ -191,7 +196,6 @@ pub unsafe extern "C" fn call_host(registers: *mut Registers, top: *mut u64, cal
                 call.shared.streams.around((role, registers as usize), world, operands, function)
             }
         };
-        black_box(words);
         (*registers).scratch[RAISED_WORD] = 0;
         match &reply {
             _ if !end_host_call(registers) => {}

@@ -47,9 +47,9 @@ impl ValueReader<'_> {
         (0..self.layouts.of(ty).slots.len() as u64).map(|at| read(address + 8 * at)).collect()
     }
 
-    /// The value of this type to whose slots the word at the address points.
+    /// The value of this type whose slots are at the address.
     pub fn behind(&mut self, address: i64, ty: Type) -> Slots {
-        self.at(read(address as u64), ty)
+        self.at(address as u64, ty)
     }
 }
 

@@ -18,6 +18,8 @@ mod probe;
 mod statics;
 mod streams;
 
+use std::sync::Arc;
+
 use crate::core::{Cost, Ending, Inspect, Notation, Program, Type, Uncaught, print};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
@@ -93,6 +95,7 @@ impl Compiled {
         let launch = Launch {
             entry: self.code.entry,
             globals: globals.start as *mut u64..globals.end as *mut u64,
+            stack_maps: Arc::clone(&self.code.stack_maps),
             focused: self.options.focused,
             max_steps: self.limits.steps,
             has_atomics: self.tables.layouts.has_atomics(),

@@ -18,6 +18,8 @@ pub struct RawProfile {
     /// Instructions in all, and on the critical path.
     charges: FxHashMap<(ContextId, SourceLine), Cost>,
     calls: FxHashMap<(FunctionId, SourceLine), u64>,
+    /// Bytes, if the engine knows them.
+    allocations: Option<FxHashMap<(ContextId, SourceLine), u64>>,
     pub forks: FxHashMap<SourceLine, ForkCounts>,
     /// If there is one, it takes the place of the contexts and of the counts by them.
     pub call_tree: Option<CallTree>,
@@ -28,6 +30,7 @@ struct Sums {
     calls: u64,
     own: Cost,
     total: Cost,
+    allocated_bytes: u64,
 }
 
 fn add(sum: &mut Cost, cost: Cost) {
@@ -35,8 +38,14 @@ fn add(sum: &mut Cost, cost: Cost) {
 }
 
 impl RawProfile {
-    pub fn new(call_tree: Option<CallTree>) -> RawProfile {
-        RawProfile { call_tree, ..RawProfile::default() }
+    pub fn native(call_tree: Option<CallTree>) -> RawProfile {
+        RawProfile { call_tree, allocations: Some(FxHashMap::default()), ..RawProfile::default() }
+    }
+
+    pub fn allocate(&mut self, context: ContextId, line: SourceLine, bytes: u64) {
+        if bytes > 0 {
+            *self.allocations.get_or_insert_default().entry((context, line)).or_default() += bytes;
+        }
     }
 
     pub fn charge(&mut self, context: ContextId, line: SourceLine, cost: Cost) {
@@ -68,6 +77,7 @@ impl RawProfile {
             forks: self.fork_sites(&program.sources),
             frames,
             exact: self.contexts.exact,
+            allocated_bytes: self.allocations.as_ref().map(|all| all.values().sum()),
         }
     }
 
@@ -83,9 +93,20 @@ impl RawProfile {
         for (&(function, _), times) in &self.calls {
             sums.entry(function).or_default().calls += times;
         }
-        let row = |(id, Sums { calls, own, total }): (FunctionId, Sums)| {
+        for (&(context, _), bytes) in self.allocations.iter().flatten() {
+            sums.entry(self.contexts.running(context)).or_default().allocated_bytes += bytes;
+        }
+        let row = |(id, Sums { calls, own, total, allocated_bytes }): (FunctionId, Sums)| {
             let place = SourceLine::of(&program.sources, program[id].span).place(&program.sources);
-            FunctionRow { id, name: program[id].name.clone(), place, calls, own, total }
+            FunctionRow {
+                id,
+                name: program[id].name.clone(),
+                place,
+                calls,
+                own,
+                total,
+                allocated_bytes,
+            }
         };
         let mut rows: Vec<FunctionRow> = sums.into_iter().map(row).collect();
         rows.sort_by_key(|row| (Reverse(row.own.work), row.id));
@@ -109,11 +130,11 @@ impl RawProfile {
         for (&(_, line), times) in &self.calls {
             sums.entry(line).or_default().calls += times;
         }
-        let row = |(line, Sums { calls, own, total }): (SourceLine, Sums)| LineRow {
-            place: line.place(sources),
-            calls,
-            own,
-            total,
+        for (&(_, line), bytes) in self.allocations.iter().flatten() {
+            sums.entry(line).or_default().allocated_bytes += bytes;
+        }
+        let row = |(line, Sums { calls, own, total, allocated_bytes }): (SourceLine, Sums)| {
+            LineRow { place: line.place(sources), calls, own, total, allocated_bytes }
         };
         sums.into_iter().map(row).collect()
     }

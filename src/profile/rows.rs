@@ -22,6 +22,8 @@ pub struct Profile {
     /// The tree of stacks, each frame followed by those above it. The first is `<top>`.
     pub frames: Vec<ProfileFrame>,
     pub exact: Exact,
+    /// The sum of the functions' bytes, and of the lines'. Only native code knows it.
+    pub allocated_bytes: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -42,6 +44,7 @@ pub struct FunctionRow {
     pub calls: u64,
     pub own: Cost,
     pub total: Cost,
+    pub allocated_bytes: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,6 +54,7 @@ pub struct LineRow {
     pub calls: u64,
     pub own: Cost,
     pub total: Cost,
+    pub allocated_bytes: u64,
 }
 
 /// The forks on one line.
@@ -122,6 +126,19 @@ impl Place {
 }
 
 impl Profile {
+    /// What the cost semantics would have found.
+    #[cfg(test)]
+    pub fn without_allocation(mut self) -> Profile {
+        let is_idle = |row: &LineRow| row.calls == 0 && row.total == Cost::ZERO;
+        self.lines.retain(|row| row.allocated_bytes == 0 || !is_idle(row));
+        let is_used = |row: &FunctionRow| row.calls > 0 || row.total != Cost::ZERO;
+        self.functions
+            .retain(|row| row.allocated_bytes == 0 || row.id == FunctionId::TOP || is_used(row));
+        self.lines.iter_mut().for_each(|row| row.allocated_bytes = 0);
+        self.functions.iter_mut().for_each(|row| row.allocated_bytes = 0);
+        Profile { allocated_bytes: None, ..self }
+    }
+
     /// The functions on the critical path, by own depth, the greatest first.
     pub fn critical(&self) -> Vec<&FunctionRow> {
         let mut rows: Vec<_> = self.functions.iter().filter(|row| row.own.depth.0 > 0).collect();

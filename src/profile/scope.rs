@@ -13,6 +13,9 @@ pub struct SourceLine {
 }
 
 impl SourceLine {
+    #[cfg(test)]
+    pub const COMMAND_LINE: SourceLine = SourceLine { file: Span::COMMAND_LINE.file, number: 0 };
+
     /// The line on which a span starts.
     pub fn of(sources: &Sources, span: Span) -> SourceLine {
         SourceLine { file: span.file, number: sources.line(span) }

@@ -31,6 +31,15 @@ pub fn seconds(seconds: f64) -> String {
     format!("{} {unit}", real(seconds / size))
 }
 
+/// A size, in the decimal unit that suits it.
+pub fn bytes(bytes: u64) -> String {
+    let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
+    match units.into_iter().find(|&(size, _)| bytes as f64 >= size * 0.9995) {
+        Some((size, unit)) => format!("{} {unit}", real(bytes as f64 / size)),
+        None => format!("{bytes} B"),
+    }
+}
+
 /// A fraction of 1 as a percentage.
 pub fn share(fraction: f64) -> String {
     // Adding zero turns a negative zero into a plain one.
@@ -55,6 +64,10 @@ mod tests {
     fn rounding_never_adds_a_digit() {
         assert_eq!([1.0, 9.999, 99.99, 12345.6].map(real), ["1.00", "10.0", "100", "12,346"]);
         assert_eq!([-1e-9, -0.0123, 1.0].map(share), ["0.0%", "-1.2%", "100.0%"]);
+        assert_eq!(
+            [999, 1000, 999_999, 80_000_008].map(bytes),
+            ["999 B", "1.00 kB", "1.00 MB", "80.0 MB"]
+        );
         let times = [2.5, 0.99999, 0.0123, 4e-6, 0.0];
         assert_eq!(times.map(seconds), ["2.50 s", "1.00 s", "12.3 ms", "4.00 µs", "0.00 ns"]);
     }

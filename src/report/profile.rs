@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::cost::NOTABLE_BYTES;
 use super::{Cell, Table, format, text};
 use crate::analysis::profile::WhatIf;
 use crate::core::Cost;
@@ -90,6 +91,40 @@ pub fn forks(profile: &Profile, sources: &Sources, most: usize) -> Table {
     table
 }
 
+/// Those of the rows that allocate, the most first.
+fn allocators<T>(rows: &[T], bytes: fn(&T) -> u64) -> Vec<&T> {
+    let mut rows: Vec<&T> = rows.iter().filter(|row| bytes(row) > 0).collect();
+    rows.sort_by_key(|row| Reverse(bytes(row)));
+    rows
+}
+
+fn byte_cells(bytes: u64, profile: &Profile) -> [Cell; 2] {
+    let whole = profile.allocated_bytes.unwrap_or(0).max(1);
+    [Cell::Bytes(bytes), Cell::Share(bytes as f64 / whole as f64)]
+}
+
+/// This and the next also give how many rows there are to show.
+fn allocating_functions(profile: &Profile, most: usize) -> (Table, usize) {
+    let mut table = Table::new(["function", "allocated", "%", "defined at"]);
+    let rows = allocators(&profile.functions, |row| row.allocated_bytes);
+    for row in rows.iter().take(most) {
+        let place = (row.place.line > 0).then(|| Cell::Place(row.place.label()));
+        let bytes = byte_cells(row.allocated_bytes, profile);
+        table.row([Cell::text(&row.name)].into_iter().chain(bytes).chain(place));
+    }
+    (table, rows.len())
+}
+
+pub fn allocating_lines(profile: &Profile, sources: &Sources, most: usize) -> (Table, usize) {
+    let mut table = Table::new(["line", "allocated", "%", "source"]);
+    let rows = allocators(&profile.lines, |row| row.allocated_bytes);
+    for row in rows.iter().take(most) {
+        let [bytes, share] = byte_cells(row.allocated_bytes, profile);
+        table.row([Cell::Place(row.place.label()), bytes, share, source(sources, &row.place)]);
+    }
+    (table, rows.len())
+}
+
 /// The program as it is, and then each what-if.
 pub fn what_ifs(cost: Cost, what_ifs: &[WhatIf]) -> Table {
     let predictions = what_ifs.first().map_or(&[][..], |first| &first.rows);
@@ -107,7 +142,7 @@ pub fn what_ifs(cost: Cost, what_ifs: &[WhatIf]) -> Table {
     table
 }
 
-/// The three tables for the terminal, each cut to `most` rows.
+/// The tables for the terminal, each cut to `most` rows.
 pub fn text(profile: &Profile, sources: &Sources, most: usize) -> String {
     let tables = [
         (
@@ -120,8 +155,14 @@ pub fn text(profile: &Profile, sources: &Sources, most: usize) -> String {
         ),
         (forks(profile, sources, most), working_forks(profile).count()),
     ];
+    let memory = profile
+        .allocated_bytes
+        .filter(|&bytes| bytes >= NOTABLE_BYTES)
+        .map(|_| [allocating_functions(profile, most), allocating_lines(profile, sources, most)]);
     let mut text = String::new();
-    for (table, rows) in tables.into_iter().filter(|&(_, rows)| rows > 0) {
+    for (table, rows) in
+        tables.into_iter().chain(memory.into_iter().flatten()).filter(|&(_, rows)| rows > 0)
+    {
         text += &format!("\n{}", table.text_within(WIDTH));
         if rows > most {
             text +=
@@ -146,12 +187,14 @@ pub fn caveat(profile: &Profile) -> Option<String> {
 
 /// Every function, under the names of its JSON fields.
 pub fn csv(profile: &Profile) -> String {
-    let mut table =
-        Table::new(["name", "file", "line", "calls", "work", "depth", "total_work", "total_depth"]);
-    for FunctionRow { name, place, calls, own, total, .. } in &profile.functions {
+    let headings = ["name", "file", "line", "calls", "work", "depth", "total_work", "total_depth"];
+    let mut table = Table::new(headings.into_iter().chain(["allocated_bytes"]));
+    for FunctionRow { name, place, calls, own, total, allocated_bytes, .. } in &profile.functions {
         let counts =
             [place.line.into(), *calls, own.work.0, own.depth.0, total.work.0, total.depth.0];
-        table.row([name, &place.file].map(Cell::text).into_iter().chain(counts.map(Cell::Count)));
+        let bytes = profile.allocated_bytes.map_or(Cell::Empty, |_| Cell::Bytes(*allocated_bytes));
+        let named = [name, &place.file].map(Cell::text);
+        table.row(named.into_iter().chain(counts.map(Cell::Count)).chain([bytes]));
     }
     table.csv()
 }

@@ -22,6 +22,7 @@ pub enum Cell {
     Count(u64),
     Real(f64),
     Seconds(f64),
+    Bytes(u64),
     /// A fraction of 1.
     Share(f64),
     Empty,
@@ -40,6 +41,7 @@ impl Cell {
             Cell::Count(number) => format::count(number),
             Cell::Real(number) => format::real(number),
             Cell::Seconds(seconds) => format::seconds(seconds),
+            Cell::Bytes(bytes) => format::bytes(bytes),
             Cell::Share(fraction) => format::share(fraction),
             Cell::Empty => String::new(),
         }
@@ -48,7 +50,7 @@ impl Cell {
     fn exact(&self) -> String {
         match self {
             Cell::Text(text) | Cell::Place(text) | Cell::Report(text) => text::spreadsheet(text),
-            Cell::Count(number) => number.to_string(),
+            Cell::Count(number) | Cell::Bytes(number) => number.to_string(),
             Cell::Real(number) | Cell::Seconds(number) | Cell::Share(number) => number.to_string(),
             Cell::Empty => String::new(),
         }

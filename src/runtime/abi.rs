@@ -19,14 +19,21 @@
 //! **An atomic update** that changes a cell is followed, before any poll or service, by copying the
 //! word that `Registers::part` points to into `Registers::updated_part`.
 //!
-//! **Roots** are found conservatively, in machine stacks and registers, in record stacks below
-//! `top`, in `Registers::exception` and in `Launch::globals`. A pointer to any byte of an object
-//! keeps it. Objects have no header, and new ones hold whatever was there before.
+//! **Roots** are the slots of frames that `Launch::stack_maps` names, the records below `top`,
+//! `Registers::exception`, the globals that code may still read, and what Rust code passes to
+//! `services::keeping`. A service is called through a trampoline, which sets `Registers::frame`. A
+//! pointer to any byte of an object keeps it. Objects have no header, and never move. A new cell
+//! holds whatever was there before, so code must overwrite the whole of one that is for pointers.
+//!
+//! **A store of a pointer** into an object zeroes the card of its address, with no poll or service
+//! between the two. It need not if there has been none since the object was allocated.
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::AtomicI64;
 
 use super::Statistics;
+use super::stack_maps::StackMaps;
 use crate::limits::Limit;
 
 pub const STACK_MARGIN: usize = 1 << 20;
@@ -56,6 +63,17 @@ pub struct Cursor {
     pub end: u64,
 }
 
+/// Each card stands for 512 bytes, as in most collectors that have cards.
+pub const CARD_BITS: u32 = 9;
+
+/// The card of any address, in the heap or not, is the byte at `start + (address >> CARD_BITS & mask)`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CardTable {
+    pub start: u64,
+    pub mask: u64,
+}
+
 /// The state of a worker that generated code reads and writes.
 #[repr(C)]
 #[derive(Debug, Default)]
@@ -79,6 +97,11 @@ pub struct Registers {
     /// made an atomic update.
     pub part: u64,
     pub updated_part: u64,
+    /// The frame pointer of the last trampoline, from which the collector walks the stack.
+    pub frame: u64,
+    pub cards: CardTable,
+    /// `allocate` adds the size of each object that it is asked for. Profiling code reads it.
+    pub requested: u64,
     /// Operands of host functions, and results too many for registers. Not a root.
     pub scratch: [u64; SCRATCH_WORDS],
     pub cursors: [Cursor; 2 * CELL_SIZES.len()],
@@ -122,8 +145,13 @@ pub struct Descriptor {
     pub entry: Entry,
     /// The size of the whole record.
     pub words: u64,
+    /// How many words at the end of a fork's record hold nothing until promotion zeroes them.
+    pub unwritten: u64,
     pub is_range: bool,
 }
+
+/// A promoted right part sets this bit in the first word of its record, as it takes its payload.
+pub const FORK_BEGUN: u64 = 2;
 
 /// The word of a range record that holds each field.
 pub const RANGE_PIECES: usize = 1;
@@ -167,6 +195,7 @@ pub struct Launch {
     /// Called with `globals.start` as its payload.
     pub entry: Entry,
     pub globals: Range<*mut u64>,
+    pub stack_maps: Arc<StackMaps>,
     /// Whether the clock runs only between `enter_focus` and `leave_focus`.
     pub focused: bool,
     /// A task whose `work` passes this stops at a later poll.

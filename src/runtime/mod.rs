@@ -20,6 +20,7 @@ mod sampler;
 mod scheduler;
 pub mod services;
 mod stack;
+pub mod stack_maps;
 mod statistics;
 #[cfg(test)]
 mod tests;

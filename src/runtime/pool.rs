@@ -139,7 +139,6 @@ fn with_less_if_refused<T>(bytes: usize, reserve: impl Fn(usize) -> Option<T>) -
 impl Dispatch<'_> {
     fn take_part(&self, index: usize) {
         let stack = &self.pool.stacks[index];
-        // The worker stays off the stack that the collector scans, as its cursors are not roots.
         let worker = Worker::new(index, self.run, self.world, &self.pool.heap, stack);
         worker.handle.thread.get_or_init(thread::current);
         worker.handle.note_core();
@@ -161,6 +160,7 @@ impl Dispatch<'_> {
         worker.handle.worker.store(std::ptr::null_mut(), Relaxed);
         worker.switch_to(Activity::Idle, self.run.clock.now());
         worker.update_gauges(self.run.clock.now());
+        self.run.allocated.fetch_add(worker.exactly_allocated_bytes(), Relaxed);
         *lock(&self.processor_time) += started.elapsed();
         lock(&self.accounts).push((index, worker.account.into_inner()));
     }
@@ -179,7 +179,7 @@ impl Dispatch<'_> {
     }
 
     fn finish(self) -> Finish {
-        let Dispatch { run, outcome, accounts, processor_time, .. } = self;
+        let Dispatch { pool, run, outcome, accounts, processor_time, .. } = self;
         let (outcome, task_graph) = outcome.into_inner().expect("the root task has ended");
         let end = match (outcome.status, run.max_steps) {
             // A run that was too short to be interrupted must meet the limit all the same.
@@ -196,10 +196,14 @@ impl Dispatch<'_> {
         accounts.sort_by_key(|&(index, _)| index);
         let accounts: Vec<TimeAccount> = accounts.into_iter().map(|(_, account)| account).collect();
         let ended = run.clock.stopwatch(*run.ended.wait());
+        let allocated_bytes = run.allocated.load(Relaxed) - run.allocated_in_setup.load(Relaxed);
+        let peak = (run.collector.epoch() > 0).then(|| pool.heap.peak_live_bytes() as u64);
         let statistics = Statistics {
             elapsed: Duration::from_nanos(ended.saturating_sub(run.clock.zero())),
             steals: accounts.iter().map(TimeAccount::steals).sum(),
             collections: run.collector.count.load(Relaxed),
+            allocated_bytes,
+            peak_live_bytes: peak.map_or(allocated_bytes, |peak| peak.min(allocated_bytes)),
             focus_calls: outcome.focus_calls,
             spent: TimeAccount::spent(&accounts),
             processor_time: *lock(&processor_time),

@@ -12,6 +12,7 @@ use super::handle::WorkerHandle;
 use super::heap::Collector;
 use super::placement::cores;
 use super::scheduler::StackTurn;
+use super::stack_maps::StackMaps;
 
 pub struct RunState {
     pub workers: Box<[WorkerHandle]>,
@@ -20,6 +21,7 @@ pub struct RunState {
     pub options: RunOptions,
     pub max_steps: Option<u64>,
     pub globals: std::ops::Range<usize>,
+    pub stack_maps: Arc<StackMaps>,
     pub has_atomics: bool,
     /// Why every task must stop.
     pub aborted: OnceLock<Stop>,
@@ -34,6 +36,9 @@ pub struct RunState {
     pub stopped_jobs: AtomicU64,
     pub clock: CachePadded<Clock>,
     pub collector: Collector,
+    /// The bytes allocated before the clock started, and by the workers that have finished.
+    pub allocated_in_setup: AtomicU64,
+    pub allocated: AtomicU64,
 }
 
 impl RunState {
@@ -44,6 +49,7 @@ impl RunState {
             options: options.clone(),
             max_steps: launch.max_steps,
             globals: launch.globals.start as usize..launch.globals.end as usize,
+            stack_maps: Arc::clone(&launch.stack_maps),
             has_atomics: launch.has_atomics,
             aborted: OnceLock::new(),
             halts: AtomicU64::new(0),
@@ -53,6 +59,8 @@ impl RunState {
             stopped_jobs: AtomicU64::new(0),
             clock: Clock::new(launch.focused).into(),
             collector: Collector::default(),
+            allocated_in_setup: AtomicU64::new(0),
+            allocated: AtomicU64::new(0),
         })
     }
 

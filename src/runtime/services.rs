@@ -54,6 +54,23 @@ services! {
     }
 }
 
+/// Keeps the objects to which these words point during `action`, which may collect.
+#[inline(always)]
+pub unsafe fn keeping<T>(
+    registers: *mut Registers,
+    words: &[u64],
+    action: impl FnOnce() -> T,
+) -> T {
+    // SAFETY: the contract at the top of this file.
+    unsafe { Worker::of(registers) }.keeping(words, action)
+}
+
+/// The write barrier, for pointers that Rust code has stored at these addresses.
+pub unsafe fn note_stores(registers: *mut Registers, addresses: std::ops::Range<usize>) {
+    // SAFETY: the contract at the top of this file.
+    unsafe { Worker::of(registers) }.heap.cards.dirty(addresses);
+}
+
 /// Lets the host use `primitives::blocking` until `end_host_call`. Objects that it reads must be roots,
 /// as other workers may collect meanwhile.
 #[inline]

@@ -97,7 +97,7 @@ impl Worker<'_> {
         while !charge() {
             self.check_stopped()?;
             if !(self.heap.is_mostly_stack() && self.evict_rightmost(top)) {
-                self.obtain(top, |_| charge().then_some(()))?;
+                self.obtain(top, 0, |_| charge().then_some(()))?;
                 break;
             }
         }

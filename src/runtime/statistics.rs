@@ -10,6 +10,10 @@ pub struct Statistics {
     pub elapsed: Duration,
     pub steals: u64,
     pub collections: u64,
+    /// In the whole program, inside a focus or not. Each object counts as the cell that it takes.
+    pub allocated_bytes: u64,
+    /// The most that a full collection found live. Without any collection, all that was allocated.
+    pub peak_live_bytes: u64,
     pub focus_calls: u64,
     pub spent: Spent,
     /// The processor time that the system gave the workers, setting up included.

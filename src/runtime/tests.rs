@@ -18,8 +18,8 @@ struct Task {
     top: *mut u64,
 }
 
-static FORK: Descriptor = Descriptor { entry: call, words: 3, is_range: false };
-static RANGE: Descriptor = Descriptor { entry: piece, words: 6, is_range: true };
+static FORK: Descriptor = Descriptor { entry: call, words: 3, unwritten: 0, is_range: false };
+static RANGE: Descriptor = Descriptor { entry: piece, words: 6, unwritten: 0, is_range: true };
 
 /// The payload is a body and its operand, which the result replaces.
 unsafe extern "C" fn call(
@@ -83,6 +83,11 @@ impl Task {
         }
     }
 
+    fn keeping<T>(self, words: &[u64], action: impl FnOnce() -> T) -> T {
+        // SAFETY: the registers are this worker's.
+        unsafe { services::keeping(self.registers, words, action) }
+    }
+
     /// Counts one unit of work, and polls.
     fn step(self) -> Answer {
         let work = self.register(std::mem::offset_of!(Registers, work));
@@ -112,10 +117,12 @@ impl Task {
             above.service(services::abandon, record, 0)?;
         }
         let first = first?;
-        if promoted && above.service(services::join_fork, record, 0)? == 0 {
-            return Ok((first, load(record, 2)));
-        }
-        Ok((first, right.0(self, right.1)?))
+        self.keeping(&[first], || {
+            if promoted && above.service(services::join_fork, record, 0)? == 0 {
+                return Ok((first, load(record, 2)));
+            }
+            Ok((first, right.0(self, right.1)?))
+        })
     }
 
     fn fill(self, vector: u64, low: u64, high: u64, body: Body) -> Answer {
@@ -129,6 +136,9 @@ impl Task {
             }
             store(record, RANGE_NEXT as u64, index + 1);
             store(vector, 1 + index, body(above, index)?);
+            let address = (vector + 8 + 8 * index) as usize;
+            // SAFETY: the registers are this worker's.
+            unsafe { services::note_stores(self.registers, address..address + 8) };
         };
         let answer: Answer = elements();
         if load(record, RANGE_PIECES as u64) != 0 {
@@ -143,7 +153,8 @@ impl Task {
     }
 
     fn pair(self, first: u64, second: u64) -> Answer {
-        let cell = self.service(services::refill, class_of(16, true).unwrap() as u64, 0)?;
+        let class = class_of(16, true).unwrap() as u64;
+        let cell = self.keeping(&[first, second], || self.service(services::refill, class, 0))?;
         store(cell, 0, first);
         store(cell, 1, second);
         Ok(cell)
@@ -155,6 +166,7 @@ fn run(pool: &mut Pool, options: &RunOptions, body: Body, operand: u64) -> (Fini
     let launch = Launch {
         entry: call,
         globals: globals.as_mut_ptr_range(),
+        stack_maps: Default::default(),
         focused: false,
         max_steps: None,
         has_atomics: false,
@@ -223,8 +235,8 @@ fn descend(task: Task, _: u64) -> Answer {
 
 fn hoard(task: Task, mut list: u64) -> Answer {
     loop {
-        task.step()?;
-        list = task.pair(task.service(services::allocate, 4_000, 2 * 8)?, list)?;
+        let vector = || task.step().and_then(|_| task.service(services::allocate, 4_000, 2 * 8));
+        list = task.pair(task.keeping(&[list], vector)?, list)?;
     }
 }
 
@@ -365,10 +377,12 @@ fn garbage_is_reused_around_a_long_list_and_a_large_vector() {
         let trees = task.tabulate(10_000, |task, _| tree(task, 2))?;
         let mut list = 0;
         for item in 0..length {
-            task.step()?;
-            list = task.pair(item, list)?;
-            task.pair(0, 0)?;
-            let garbage = task.service(services::allocate, item % 100, 2 * 8)?;
+            list = task.keeping(&[trees], || task.pair(item, list))?;
+            let garbage = task.keeping(&[trees, list], || {
+                task.step()?;
+                task.pair(0, 0)?;
+                task.service(services::allocate, item % 100, 2 * 8)
+            })?;
             (1..=item % 100).step_by(16).for_each(|index| store(garbage, index, 1));
         }
         let cells =

@@ -9,7 +9,7 @@ use super::abi::{Registers, Stop};
 use super::accounting::TimeAccount;
 use super::clock::{MILLISECOND, Nanos};
 use super::handle::{CANCEL, WANTED, WorkerHandle};
-use super::heap::{Heap, LocalAllocator};
+use super::heap::{Anchor, Heap, LocalAllocator};
 use super::run::RunState;
 use super::sampler::Sampler;
 use super::scheduler::Tasks;
@@ -40,6 +40,8 @@ pub struct Worker<'r> {
     pub is_aside: Cell<bool>,
     pub tasks: Tasks,
     pub allocator: LocalAllocator,
+    /// The innermost anchor, or null.
+    pub anchors: Cell<*const Anchor<'static>>,
     pub account: RefCell<TimeAccount>,
     pub sampler: RefCell<Option<Sampler>>,
     /// When it last added to the world's gauges, and its counts then.
@@ -58,7 +60,7 @@ macro_rules! register_cells {
 
 impl<'r> Worker<'r> {
     register_cells!(work, slack, in_focus, status, reply, exception, raised_at, part, updated_part);
-    register_cells!(countdown, uncounted);
+    register_cells!(countdown, uncounted, frame, requested);
 
     pub fn new(
         index: usize,
@@ -67,6 +69,8 @@ impl<'r> Worker<'r> {
         heap: &'r Heap,
         stack: &'r WorkerStack,
     ) -> Self {
+        // SAFETY: only this thread touches the field.
+        unsafe { (*run.workers[index].registers()).cards = heap.cards.table() };
         Worker {
             index,
             run,
@@ -82,6 +86,7 @@ impl<'r> Worker<'r> {
             is_aside: Cell::new(false),
             tasks: Tasks::new(stack.first_record()),
             allocator: LocalAllocator::default(),
+            anchors: Cell::new(std::ptr::null()),
             account: RefCell::new(TimeAccount::new(run.options.timeline, run.workers.len())),
             sampler: RefCell::new(None),
             gauged: Cell::default(),
@@ -172,6 +177,7 @@ impl<'r> Worker<'r> {
             count.set(0);
         }
         self.run.collector.count.store(0, Relaxed);
+        self.run.allocated_in_setup.store(self.exactly_allocated_bytes(), Relaxed);
         self.run.clock.start();
         self.switch_to(Activity::Working, self.run.clock.origin());
         self.restart_sampling();

@@ -15,6 +15,7 @@ mod library;
 mod loops;
 mod machines;
 mod manual;
+mod memory;
 mod native;
 mod prediction;
 mod profile;

@@ -1,5 +1,6 @@
 //! Work and critical path by function and by line.
 
+pub mod allocation;
 mod loops;
 mod reference;
 #[cfg(test)]

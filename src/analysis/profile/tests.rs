@@ -83,8 +83,9 @@ impl Pools {
             let found = found.unwrap_or_else(|fault| panic!("{fault} on {how}"));
             assert_eq!(found.evaluation.ending, expected.evaluation.ending, "{how}");
             assert_eq!(found.evaluation.cost, Some(expected.profile.cost), "{how}");
-            assert_eq!(found.profile.functions, expected.profile.functions, "{how}");
-            assert_eq!(found.profile, expected.profile, "{how}");
+            let profile = found.profile.without_allocation();
+            assert_eq!(profile.functions, expected.profile.functions, "{how}");
+            assert_eq!(profile, expected.profile, "{how}");
         }
         expected.profile
     }

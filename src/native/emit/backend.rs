@@ -10,6 +10,7 @@ use cranelift_module::{FuncId, Module, ModuleError, ModuleReloc};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::roots::CallSites;
 use crate::error::Error;
 use crate::runtime::cores;
 
@@ -46,6 +47,7 @@ struct MachineCode {
     alignment: u64,
     bytes: Vec<u8>,
     relocations: Vec<ModuleReloc>,
+    call_sites: CallSites,
 }
 
 pub struct Backend {
@@ -54,6 +56,8 @@ pub struct Backend {
     waiting: Vec<Uncompiled>,
     instructions: usize,
     pool: Option<ThreadPool>,
+    /// Of each function that has been defined.
+    pub call_sites: Vec<(FuncId, CallSites)>,
 }
 
 impl Backend {
@@ -63,6 +67,7 @@ impl Backend {
             waiting: Vec::new(),
             instructions: 0,
             pool: None,
+            call_sites: Vec::new(),
         })
     }
 
@@ -100,8 +105,9 @@ impl Backend {
                 waiting.into_iter().map(|uncompiled| compile(&mut context, uncompiled)).collect()
             }
         };
-        for MachineCode { id, alignment, bytes, relocations } in compiled? {
+        for MachineCode { id, alignment, bytes, relocations, call_sites } in compiled? {
             module.define_function_bytes(id, alignment, &bytes, &relocations)?;
+            self.call_sites.push((id, call_sites));
         }
         Ok(())
     }
@@ -125,6 +131,7 @@ impl Backend {
             id,
             alignment: ALIGNMENT.max(code.buffer.alignment.into()),
             bytes: code.code_buffer().to_vec(),
+            call_sites: CallSites::of(code),
             relocations: relocations
                 .map(|one| ModuleReloc::from_mach_reloc(one, &context.func, id))
                 .collect(),

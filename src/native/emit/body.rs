@@ -12,6 +12,7 @@ use super::control::Exit;
 use super::counters::Counters;
 use super::parts::Parts;
 use super::profile::Profiling;
+use super::roots::RootNotes;
 use super::sampling::Traced;
 use super::{Emitter, Routine, machine_type};
 use crate::native::ir::{Atom, Function, Kind, Var};
@@ -20,7 +21,8 @@ use crate::runtime::abi::{OK, Registers};
 
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 /// For a load that may be shared, or moved out of a loop. Cranelift requires that nothing writes the
-/// word while the function runs, which holds for its own closure and, outside the root, for a global.
+/// word while the function runs, which holds for a global outside the root. It is not for the heap: the
+/// load could move to where the object has been freed.
 const CONSTANT: MemFlagsData = TRUSTED.with_readonly().with_can_move();
 
 /// Where failures go: a block that takes a status, and one that takes a packed site and failure.
@@ -59,6 +61,7 @@ pub struct Body<'e, 'a> {
     /// The caller's pinned register, in a function that the runtime calls.
     pub saved_pin: Option<Value>,
     pub imports: FxHashMap<cranelift_module::FuncId, clif::FuncRef>,
+    pub roots: RootNotes,
 }
 
 impl<'e, 'a> Body<'e, 'a> {
@@ -67,7 +70,7 @@ impl<'e, 'a> Body<'e, 'a> {
         routine: Routine<'a>,
         function: &'e mut clif::Function,
         scratch: &'e mut FunctionBuilderContext,
-    ) {
+    ) -> RootNotes {
         let mut builder = FunctionBuilder::new(function, scratch);
         let entry = builder.create_block();
         builder.append_block_params_for_function_params(entry);
@@ -95,6 +98,7 @@ impl<'e, 'a> Body<'e, 'a> {
             parts: Parts::Unwatched,
             saved_pin: None,
             imports: FxHashMap::default(),
+            roots: RootNotes::default(),
         };
         match routine {
             Routine::Trampoline(service, _) => this.trampoline(service, &params),
@@ -102,10 +106,11 @@ impl<'e, 'a> Body<'e, 'a> {
         }
         this.builder.seal_all_blocks();
         this.builder.finalize(this.emitter.module.target_config());
+        this.roots
     }
 
     fn run(&mut self, routine: Routine<'a>, params: &[Value]) {
-        if matches!(routine, Routine::Root(_) | Routine::RightPart(_) | Routine::PieceEntry(..)) {
+        if routine.is_entry() {
             self.saved_pin = Some(self.registers());
             self.builder.ins().set_pinned_reg(params[0]);
             self.top = params[1];
@@ -141,6 +146,7 @@ impl<'e, 'a> Body<'e, 'a> {
             Passing::Closure(held) if held.is_empty() => {}
             Passing::Closure(held) => {
                 self.values.insert(function.name, extra[0]);
+                self.roots.pointers.insert(extra[0]);
                 self.closure =
                     Some((extra[0], held.iter().copied().zip((8..).step_by(8)).collect()));
             }
@@ -182,21 +188,36 @@ impl<'e, 'a> Body<'e, 'a> {
         Some(self.int(self.emitter.globals + 8 * position as i64))
     }
 
+    /// Tells the collector of a value, if it is a pointer.
+    pub fn noted(&mut self, kind: Kind, value: Value) -> Value {
+        if kind.points() {
+            self.roots.pointers.insert(value);
+        }
+        value
+    }
+
     pub fn var(&mut self, var: Var) -> Value {
+        let value = self.find(var);
+        self.noted(self.emitter.vars.kind(var), value)
+    }
+
+    fn find(&mut self, var: Var) -> Value {
         if let Some(link) = self.pass_context(var) {
             return link;
         }
         if let Some(&value) = self.values.get(&var) {
             return value;
         }
-        // Outside a loop, reading it again is cheaper than keeping it across a call.
-        let flags = if self.loops > 0 && !self.is_root { CONSTANT } else { TRUSTED };
         let ty = machine_type(self.emitter.vars.kind(var));
         if let Some((closure, offsets)) = &self.closure
             && let Some(&offset) = offsets.get(&var)
         {
-            return self.builder.ins().load(ty, flags, *closure, offset);
+            let value = self.builder.ins().load(ty, TRUSTED, *closure, offset);
+            self.roots.captured.push(self.builder.func.dfg.value_def(value).unwrap_inst());
+            return value;
         }
+        // Outside a loop, reading it again is cheaper than keeping it across a call.
+        let flags = if self.loops > 0 && !self.is_root { CONSTANT } else { TRUSTED };
         match self.global(var) {
             Some(address) => self.builder.ins().load(ty, flags, address, 0),
             None => {
@@ -240,10 +261,11 @@ impl<'e, 'a> Body<'e, 'a> {
 
     /// Words of these kinds, from `offset` on.
     pub fn load_all(&mut self, kinds: &[Kind], base: Value, offset: usize) -> Vec<Value> {
-        let words = kinds.iter().zip((offset as i32..).step_by(8));
-        words
-            .map(|(&kind, at)| self.builder.ins().load(machine_type(kind), TRUSTED, base, at))
-            .collect()
+        let load = |(&kind, at): (&Kind, i32)| {
+            let value = self.builder.ins().load(machine_type(kind), TRUSTED, base, at);
+            self.noted(kind, value)
+        };
+        kinds.iter().zip((offset as i32..).step_by(8)).map(load).collect()
     }
 
     pub fn store_all(&mut self, values: &[Value], base: Value, offset: usize) {
@@ -274,7 +296,8 @@ impl<'e, 'a> Body<'e, 'a> {
     pub fn new_block(&mut self, kinds: &[Kind]) -> clif::Block {
         let block = self.builder.create_block();
         for &kind in kinds {
-            self.builder.append_block_param(block, machine_type(kind));
+            let param = self.builder.append_block_param(block, machine_type(kind));
+            self.noted(kind, param);
         }
         if self.cold {
             self.builder.set_cold_block(block);

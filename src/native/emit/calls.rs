@@ -59,6 +59,7 @@ impl Body<'_, '_> {
         };
         let mut values = self.builder.inst_results(call).to_vec();
         self.check(values.remove(0));
+        results.iter().zip(&values).for_each(|(&kind, &value)| _ = self.noted(kind, value));
         if let Some(rest) = results.get(RESULT_REGISTERS..) {
             values.extend(self.load_all(rest, self.top, 0));
         }
@@ -106,18 +107,27 @@ impl Body<'_, '_> {
             if let Passing::Closure(held) = &plan.functions[&function.name].1
                 && !held.is_empty()
             {
-                let points = held.iter().any(|&var| self.emitter.vars.kind(var).points());
-                let closure = self.allocate(1 + held.len(), points);
+                // The collector follows the code's address too, to the globals that it reads.
+                let closure = self.allocate(1 + held.len(), true);
+                self.roots.pointers.insert(closure);
                 self.values.insert(function.name, closure);
                 made.push((function.name, closure, held));
             }
         }
+        let last = made.last().map(|&(name, ..)| name);
         for (name, closure, held) in made {
             let id = self.emitter.function(name);
             let function = self.import(id);
             let mut words = vec![self.builder.ins().func_addr(I64, function)];
             words.extend(self.vars(held));
             self.store_all(&words, closure, 0);
+            // It may have become old while the later ones were allocated.
+            for (var, offset) in held.iter().zip((8..).step_by(8)) {
+                if Some(name) != last && group.iter().any(|member| member.name == *var) {
+                    let address = self.builder.ins().iadd_imm_s(closure, offset);
+                    self.dirty_card(address);
+                }
+            }
         }
     }
 }

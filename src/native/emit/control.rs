@@ -27,10 +27,14 @@ pub enum Exit {
 
 impl<'a> Body<'_, 'a> {
     fn statements(&mut self, block: &'a Block) {
+        self.profiling.has_begun = true;
         let early = early_results(block, self.emitter.vars);
         let mut frame = None;
         for (at, stmt) in block.stmts.iter().enumerate() {
             match stmt {
+                Stmt::Op(var, op, operands) if op.may_allocate() => {
+                    self.allocating(|this| this.op(*var, *op, operands, &[]))
+                }
                 Stmt::Op(var, op, operands) => {
                     self.op(*var, *op, operands, &block.stmts[at + 1..]);
                     if let Some(var) = var.filter(|var| early.contains(var)) {
@@ -42,7 +46,7 @@ impl<'a> Body<'_, 'a> {
                     let values = self.transfer_values(transfer, &self.emitter.vars.kinds(vars));
                     self.define(vars, &values);
                 }
-                Stmt::Functions(group) => self.closures(group),
+                Stmt::Functions(group) => self.allocating(|this| this.closures(group)),
             }
         }
     }
@@ -301,6 +305,9 @@ impl<'a> Body<'_, 'a> {
                 body.unlikely(stopped, |body, _| body.fail(status));
                 let caught = [offset_of!(Registers, exception), offset_of!(Registers, raised_at)];
                 let caught = caught.map(|offset| body.register(offset));
+                // The register is a root, and would keep what the exception carries.
+                let none = body.int(0);
+                body.set_register(offset_of!(Registers, exception), none);
                 body.define(&this.caught, &caught);
                 body.block(&this.handler, exit, kinds);
             },

@@ -2,13 +2,16 @@
 
 use std::mem::offset_of;
 
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_module::FuncId;
 
 use super::Routine;
-use super::body::Body;
+use super::body::{Body, TRUSTED};
 use crate::native::ir::{Fork, IntCC, Kind, Order, Pace, Range, Var};
-use crate::runtime::abi::{RANGE_END, RANGE_NEXT, RANGE_PAYLOAD, RANGE_PIECES, Registers};
+use crate::runtime::abi::{
+    FORK_BEGUN, RANGE_END, RANGE_NEXT, RANGE_PAYLOAD, RANGE_PIECES, Registers,
+};
 use crate::runtime::services::{abandon, join_fork, join_range};
 
 /// The indices that a range with a brief body claims at a time, with no poll between them.
@@ -59,6 +62,7 @@ impl<'a> Body<'_, 'a> {
             let words = 1 + self.payload_words(fork.id).max(fork.results[1].len());
             let descriptor = self.emitter.descriptor(words, false);
             self.emitter.set_entry(descriptor, Routine::RightPart(fork));
+            self.emitter.set_unwritten(descriptor, words - 1 - self.payload_words(fork.id));
             let descriptor = self.int(descriptor);
             self.store(descriptor, record, 0);
             self.store_payload(fork.id, record, 8);
@@ -118,6 +122,7 @@ impl<'a> Body<'_, 'a> {
             let values = this.load_all(kinds, record, 8);
             this.jump(done, &values);
         });
+        self.roots.right_parts.extend(self.builder.current_block());
         // The record has its variables, so no register need keep them across the left part.
         let captured =
             self.captured(fork.id).iter().copied().zip(self.load_captured(fork.id, record, 8));
@@ -137,6 +142,16 @@ impl<'a> Body<'_, 'a> {
 
     pub fn right_part(&mut self, fork: &'a Fork, payload: Value) {
         let captured = self.adopt(fork.id, payload);
+        // The record is a root until the join, which may be long after the part is done with these.
+        let head = self.builder.ins().load(I64, TRUSTED, payload, -8);
+        let begun = self.builder.ins().bor_imm_u(head, FORK_BEGUN as i64);
+        self.builder.ins().store(TRUSTED, begun, payload, -8);
+        for (&var, offset) in self.captured(fork.id).iter().zip((0..).step_by(8)) {
+            if self.emitter.vars.kind(var).points() {
+                let none = self.int(0);
+                self.store(none, payload, offset);
+            }
+        }
         self.define(self.captured(fork.id), &captured);
         let values = self.block_values(&fork.parts[1], &fork.results[1]);
         self.store_all(&values, payload, 0);

@@ -134,16 +134,24 @@ impl Body<'_, '_> {
             let length = self.int(words as i64 - 1);
             return self.large(length, 8, points);
         };
-        let (size, class) = (self.int(CELL_SIZES[class / 2].into()), self.int(class as i64));
-        self.cell(class, size)
+        let bytes = CELL_SIZES[class / 2] as usize;
+        let (size, class) = (self.int(bytes as i64), self.int(class as i64));
+        let cell = self.cell(class, size);
+        // What was left in the padding would keep garbage for as long as the object lives.
+        for offset in (8 * words..bytes).step_by(8).filter(|_| points) {
+            let zero = self.int(0);
+            self.store(zero, cell, offset);
+        }
+        cell
     }
 
     fn large(&mut self, length: Value, stride: u32, points: bool) -> Value {
         let shape = self.int(2 * i64::from(stride) + i64::from(points));
-        self.service(allocate as *const (), self.top, &[length, shape])
+        self.allocating_service(allocate as *const (), &[length, shape])
     }
 
     fn cell(&mut self, class: Value, size: Value) -> Value {
+        self.count_bytes(size);
         let registers = self.registers();
         let distance = self.builder.ins().imul_imm_s(class, size_of::<Cursor>() as i64);
         let cursor = self.builder.ins().iadd(registers, distance);
@@ -171,6 +179,24 @@ impl Body<'_, '_> {
         })
     }
 
+    /// Zeroes a cell after its first word, since the collector may scan a vector before it is filled.
+    fn clear(&mut self, cell: Value, size: Value) {
+        let (turn, again, done) =
+            (self.new_block(&[Kind::Word]), self.new_block(&[]), self.new_block(&[]));
+        self.jump(turn, &[size]);
+        let end = self.enter_loop(turn)[0];
+        // Two words at a time, which may take in the first.
+        let start = self.builder.ins().iadd_imm_s(end, -16);
+        let (address, zero) = (self.builder.ins().iadd(cell, start), self.int(0));
+        self.store_all(&[zero, zero], address, 0);
+        let more = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, start, 8);
+        self.branch(more, again, done);
+        self.enter(again);
+        self.jump(turn, &[start]);
+        self.builder.seal_block(turn);
+        self.enter(done);
+    }
+
     /// Divide and conquer makes mostly short vectors, so those are allocated without a call.
     pub fn vector(&mut self, length: Value, stride: u32, points: bool) -> Value {
         let longest = (LARGEST_CELL - 8) / u64::from(stride.max(1));
@@ -189,6 +215,9 @@ impl Body<'_, '_> {
         let row = self.builder.ins().iadd_imm_s(distance, table);
         let (class, size) = (self.load(row, 0), self.load(row, 8));
         let vector = self.cell(class, size);
+        if points {
+            self.clear(vector, size);
+        }
         self.store(length, vector, 0);
         self.jump(done, &[vector]);
         self.enter(done)[0]

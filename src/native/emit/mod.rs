@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod backend;
+mod barrier;
 mod body;
 mod calls;
 mod control;
@@ -13,6 +14,7 @@ mod ops;
 mod parts;
 mod pressure;
 mod profile;
+mod roots;
 mod sampling;
 mod services;
 mod strips;
@@ -21,6 +23,7 @@ mod versions;
 
 use std::mem::{ManuallyDrop, offset_of};
 use std::rc::Rc;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use cranelift_codegen::ir::types::{F64, I64};
@@ -39,8 +42,10 @@ use super::statics::Statics;
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
 use crate::runtime::abi::{Descriptor, Entry};
+use crate::runtime::stack_maps::StackMaps;
 use backend::Backend;
 use body::Body;
+use roots::MapBuilder;
 use symbols::Symbols;
 
 /// Results past these come back at `top`, where there is room for any number of them. With the
@@ -56,6 +61,7 @@ pub struct Code {
     module: ManuallyDrop<JITModule>,
     pub entry: Entry,
     pub globals: Box<[AtomicU64]>,
+    pub stack_maps: Arc<StackMaps>,
 }
 
 impl Drop for Code {
@@ -90,6 +96,11 @@ impl Routine<'_> {
         }
     }
 
+    /// Whether the runtime calls it.
+    fn is_entry(&self) -> bool {
+        matches!(self, Self::Root(_) | Self::RightPart(_) | Self::PieceEntry(..))
+    }
+
     /// Code that runs once takes longer to optimise than to run.
     fn may_repeat(&self) -> bool {
         self.root()
@@ -111,6 +122,9 @@ struct Emitter<'a> {
     symbols: Symbols,
     functions: FxHashMap<Var, FuncId>,
     closures: FxHashMap<Var, i64>,
+    /// The address of a word for each static closure that there may be.
+    closure_table: i64,
+    maps: MapBuilder,
     trampolines: FxHashMap<(usize, usize), FuncId>,
     size_classes: [Option<i64>; 2],
     /// Static words that are to hold a function's address.
@@ -170,6 +184,13 @@ pub fn emit(
     let plan = plan(unit);
     let globals: Box<[AtomicU64]> = plan.globals.iter().map(|_| AtomicU64::new(0)).collect();
     let mut module = new_module(unit, options, limits)?;
+    let closure_table = statics.words(plan.functions.iter().map(|_| 0));
+    let closures = closure_table as usize..closure_table as usize + 8 * plan.functions.len();
+    let mut pointers = vec![None; globals.len()];
+    for (&var, &position) in &plan.globals {
+        pointers[position] =
+            unit.vars.kind(var).points().then(|| globals[position].as_ptr() as i64);
+    }
     let mut emitter = Emitter {
         module: &mut module,
         vars: &unit.vars,
@@ -182,16 +203,18 @@ pub fn emit(
         symbols: Symbols::default(),
         functions: FxHashMap::default(),
         closures: FxHashMap::default(),
+        closure_table,
+        maps: MapBuilder::new(pointers, closures),
         trampolines: FxHashMap::default(),
         size_classes: [None; 2],
         patches: Vec::new(),
     };
     let root = emitter.queue(Routine::Root(&unit.root));
-    emitter.finish(limits)?;
+    let stack_maps = Arc::new(emitter.finish(limits)?);
     // SAFETY: the root was written with the signature of an `Entry`.
     let entry =
         unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(root)) };
-    Ok(Code { module: ManuallyDrop::new(module), entry, globals })
+    Ok(Code { module: ManuallyDrop::new(module), entry, globals, stack_maps })
 }
 
 impl<'a> Emitter<'a> {
@@ -255,7 +278,9 @@ impl<'a> Emitter<'a> {
         if let Some(&address) = self.closures.get(&name) {
             return address;
         }
-        let (address, id) = (self.statics.words([0]), self.function(name));
+        let (address, id) =
+            (self.closure_table + 8 * self.closures.len() as i64, self.function(name));
+        self.maps.add_static_closure(address, id);
         self.patches.push((address, id));
         self.closures.insert(name, address);
         address
@@ -269,12 +294,19 @@ impl<'a> Emitter<'a> {
         self.statics.words(object)
     }
 
+    /// Says how many words at the end of a fork's record are only for its results.
+    fn set_unwritten(&mut self, descriptor: i64, words: usize) {
+        let address = descriptor as usize + offset_of!(Descriptor, unwritten);
+        // SAFETY: `statics` keeps the descriptor alive.
+        unsafe { &*(address as *const AtomicU64) }.store(words as u64, Ordering::Relaxed);
+    }
+
     fn set_entry(&mut self, descriptor: i64, routine: Routine<'a>) {
         let id = self.queue(routine);
         self.patches.push((descriptor + offset_of!(Descriptor, entry) as i64, id));
     }
 
-    fn finish(mut self, limits: &Limits) -> Result<(), Error> {
+    fn finish(mut self, limits: &Limits) -> Result<StackMaps, Error> {
         let (mut backend, mut scratch) =
             (Backend::new(self.options.verify)?, FunctionBuilderContext::new());
         let refused = |cause: Box<ModuleError>| compile_error(*cause, limits);
@@ -283,7 +315,10 @@ impl<'a> Emitter<'a> {
             self.symbols.owner = Some(owner);
             let mut function =
                 clif::Function::with_name_signature(Default::default(), self.signature_of(routine));
-            Body::write(&mut self, routine, &mut function, &mut scratch);
+            let mut notes = Body::write(&mut self, routine, &mut function, &mut scratch);
+            if !matches!(routine, Routine::Trampoline(..)) {
+                self.maps.add(id, &mut function, &mut notes, routine.is_entry());
+            }
             backend
                 .add(id, function, self.options.optimise && routine.may_repeat(), self.module)
                 .map_err(refused)?;
@@ -295,6 +330,7 @@ impl<'a> Emitter<'a> {
             let word = unsafe { &*(address as *const AtomicU64) };
             word.store(self.module.get_finalized_function(id) as u64, Ordering::Relaxed);
         }
-        Ok(())
+        let address = |id| self.module.get_finalized_function(id) as usize;
+        Ok(self.maps.finish(backend.call_sites.into_iter().map(|(id, it)| (id, address(id), it))))
     }
 }

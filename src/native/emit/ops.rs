@@ -19,6 +19,7 @@ impl Body<'_, '_> {
             _ => None,
         };
         self.sample_operation(op, &values);
+        self.write_barrier(op, operands, &values);
         let result = match op {
             Op::Int(op) | Op::Exact(op) => self.integer(op, values[0], values[1], constant),
             Op::Checked(op, site) => self.checked(op, values[0], values[1], constant, site),
@@ -75,7 +76,7 @@ impl Body<'_, '_> {
             Op::Registers => self.registers(),
             Op::Service(address) => {
                 self.end_run();
-                self.service(address as *const (), self.top, &values)
+                self.allocating_service(address as *const (), &values)
             }
             Op::Foreign(address) => {
                 let address = self.int(address as i64);

@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use rustc_hash::FxHashMap;
 
 use super::Routine;
@@ -17,6 +17,7 @@ use crate::native::probe::services::{
 use crate::native::probe::slot::{
     COUNT, ID_OFFSET, NEXT, REGION, SLACK, SLOT_BYTES, SUM_DEPTH, SUM_WORK, SUMS, TABLE,
 };
+use crate::profile::SourceLine;
 use crate::runtime::abi::{RANGE_PAYLOAD, Registers};
 
 /// A run is cut after this many events, since each of its failures is a run of its own.
@@ -31,6 +32,12 @@ pub struct Profiling {
     sites: Vec<(Value, [Value; 2])>,
     /// If the function is a task, the address of the record that it was promoted from.
     task: Option<Value>,
+    /// Whose allocations are, for as long as code is added to this block.
+    allocator: Option<(Option<clif::Block>, Context, SourceLine)>,
+    /// The context that the function was passed, which stands in for that.
+    first_context: Option<Context>,
+    /// Whether its first statement has been written. A later context may not be in scope everywhere.
+    pub has_begun: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -59,12 +66,6 @@ pub struct Pending {
 }
 
 impl<'a> Body<'_, 'a> {
-    /// Calls a service that cannot fail, and gives its reply.
-    pub fn ask(&mut self, service: *const (), operands: &[Value]) -> Value {
-        self.service_status(service, self.top, operands);
-        self.register(offset_of!(Registers, reply))
-    }
-
     pub fn listener(&mut self) -> Value {
         self.int(self.emitter.probes.listener_address())
     }
@@ -134,9 +135,11 @@ impl<'a> Body<'_, 'a> {
         self.jump(found, &[table]);
 
         let table = Table { address: self.enter(found)[0], region };
-        self.profiling
-            .contexts
-            .insert(var, Context { table, path: Path::default(), passed: Some(passed) });
+        let context = Context { table, path: Path::default(), passed: Some(passed) };
+        self.profiling.contexts.insert(var, context);
+        if !self.profiling.has_begun {
+            self.profiling.first_context.get_or_insert(context);
+        }
     }
 
     /// The link that stands for a variable, if that is a context.
@@ -184,6 +187,10 @@ impl<'a> Body<'_, 'a> {
                 let run = self.emitter.probes.map.extend(None, path, event);
                 self.count_run(table, run, (event.work(), event.depth() > 0), Some(times));
             }
+            Probe::Allocation(line) => {
+                let context = self.context(operands[0]);
+                self.profiling.allocator = Some((self.builder.current_block(), context, line));
+            }
             Probe::Site(line) => {
                 self.end_run();
                 let Context { table, path, .. } = self.context(operands[0]);
@@ -196,6 +203,39 @@ impl<'a> Body<'_, 'a> {
                 self.profiling.sites.push((sums, bases));
             }
         }
+    }
+
+    /// Writes code that allocates. `count_bytes` within it adds to the profile.
+    pub fn allocating<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        self.profiling.allocator.take_if(|(block, ..)| *block != self.builder.current_block());
+        let written = write(self);
+        if let Some((block, ..)) = &mut self.profiling.allocator {
+            *block = self.builder.current_block();
+        }
+        written
+    }
+
+    pub fn count_bytes(&mut self, bytes: Value) {
+        let Profiling { allocator, first_context, .. } = self.profiling;
+        if let Some(Context { table, path, .. }) = allocator.map(|it| it.1).or(first_context) {
+            let event = ProfileEvent::Byte(allocator.map(|it| it.2));
+            let run = self.emitter.probes.map.extend(None, path, event);
+            self.count_run(table, run, (0, false), Some(bytes));
+        }
+    }
+
+    /// Calls a service that may allocate, and gives its reply. What it asks for counts even if it fails.
+    pub fn allocating_service(&mut self, service: *const (), operands: &[Value]) -> Value {
+        if !self.emitter.options.profiles {
+            return self.service(service, self.top, operands);
+        }
+        let zero = self.int(0);
+        self.set_register(offset_of!(Registers, requested), zero);
+        let status = self.service_status(service, self.top, operands);
+        let bytes = self.register(offset_of!(Registers, requested));
+        self.count_bytes(bytes);
+        self.check(status);
+        self.register(offset_of!(Registers, reply))
     }
 
     fn event(&mut self, Context { table, path, .. }: Context, event: ProfileEvent) {

@@ -112,7 +112,7 @@ impl Body<'_, '_> {
             let flags = this.trace_flags() | if writes { WRITES } else { 0 };
             let shifted = this.builder.ins().ishl_imm_u(line, i64::from(FLAG_BITS));
             let operands = [this.listener(), this.builder.ins().bor_imm_u(shifted, flags as i64)];
-            this.service_status(report_line as *const (), this.top, &operands);
+            this.ask(report_line as *const (), &operands);
             this.jump(next, &[]);
         });
     }
@@ -122,6 +122,6 @@ impl Body<'_, '_> {
         let registers = self.registers();
         self.store_all(operands, registers, offset_of!(Registers, scratch));
         let operands = [self.listener(), self.int(self.trace_flags() as i64)];
-        self.service_status(report_copy as *const (), self.top, &operands);
+        self.ask(report_copy as *const (), &operands);
     }
 }

@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{Inst, InstBuilder, Value};
 
 use super::body::{Body, TRUSTED};
 use crate::native::ir::IntCC;
@@ -12,8 +12,10 @@ use crate::runtime::services::poll;
 
 impl Body<'_, '_> {
     /// Takes `top` and a service's operands. It saves every register that a C function may change,
-    /// so code around a rare call keeps its values in registers, where the collector still finds them.
+    /// so code around a rare call keeps its values in registers.
     pub fn trampoline(&mut self, service: usize, params: &[Value]) {
+        let frame = self.builder.ins().get_frame_pointer(I64);
+        self.set_register(offset_of!(Registers, frame), frame);
         let mut operands = [&[self.registers()], params].concat();
         operands.resize(4, params[0]);
         let service = self.int(service as i64);
@@ -21,11 +23,22 @@ impl Body<'_, '_> {
         self.builder.ins().return_(&[]);
     }
 
-    /// Calls a service, and gives its status.
-    pub fn service_status(&mut self, service: *const (), top: Value, operands: &[Value]) -> Value {
+    fn call_service(&mut self, service: *const (), top: Value, operands: &[Value]) -> Inst {
         let id = self.emitter.trampoline(service as usize, operands.len());
         let trampoline = self.import(id);
-        self.builder.ins().call(trampoline, &[&[top], operands].concat());
+        self.builder.ins().call(trampoline, &[&[top], operands].concat())
+    }
+
+    /// Calls a service that neither fails nor collects, and gives its reply.
+    pub fn ask(&mut self, service: *const (), operands: &[Value]) -> Value {
+        let call = self.call_service(service, self.top, operands);
+        self.roots.harmless.insert(call);
+        self.register(offset_of!(Registers, reply))
+    }
+
+    /// Calls a service, and gives its status.
+    pub fn service_status(&mut self, service: *const (), top: Value, operands: &[Value]) -> Value {
+        self.call_service(service, top, operands);
         self.register(offset_of!(Registers, status))
     }
 

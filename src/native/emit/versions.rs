@@ -85,7 +85,7 @@ impl Body<'_, '_> {
     fn retry_unless_equal(&mut self, attempt: clif::Block, address: Value, a: Value, b: Value) {
         let differ = self.builder.ins().icmp(IntCC::NotEqual, a, b);
         self.unlikely(differ, |this, _| {
-            this.service_status(await_writer as *const (), this.top, &[address]);
+            this.ask(await_writer as *const (), &[address]);
             this.jump(attempt, &[]);
         });
         self.builder.seal_block(attempt);

@@ -228,8 +228,13 @@ impl Op {
                     | ClaimEnd
                     | Registers
                     | InFocus
-                    | Probe(self::Probe::Step(_))
+                    | Probe(self::Probe::Step(_) | self::Probe::Allocation(_))
             )
+    }
+
+    pub fn may_allocate(self) -> bool {
+        use Op::*;
+        matches!(self, New { .. } | NewMutable { .. } | NewVector { .. } | Service(_))
     }
 
     pub fn is_tick(self) -> bool {

@@ -64,6 +64,7 @@ fn candidates(name: &str) -> Vec<Op> {
         Op::New { tag: numbers[0] as u8 },
         Op::Tick { work: numbers[0] as u32, depth: numbers[1] as u32 },
         Op::Probe(Probe::Root),
+        Op::Probe(Probe::Allocation(crate::profile::SourceLine::COMMAND_LINE)),
         Op::Probe(Probe::Step(Step::Setup)),
     ];
     let wrapping = [Add, Sub, Mul, And, Or, Xor, ShiftLeft, ShiftRight, Max, Min];

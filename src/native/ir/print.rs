@@ -7,6 +7,7 @@ use super::{
     Var, Vars,
 };
 use crate::limits::deep;
+use crate::native::probe::Probe;
 
 /// Blocks nest as deeply as the source does, so past this level they are indented no further.
 const DEEPEST_INDENT: usize = 40;
@@ -97,6 +98,7 @@ impl Display for Op {
             Op::Service(address) => write!(f, "service@{address:#x}"),
             Op::Foreign(address) => write!(f, "foreign@{address:#x}"),
             Op::Tick { work, depth } => write!(f, "tick[{work},{depth}]"),
+            Op::Probe(Probe::Allocation(_)) => f.write_str("probe.allocation"),
             Op::Probe(probe) => write!(f, "probe.{}", hyphenated(probe).replace(' ', "")),
             Op::Tag
             | Op::Cast

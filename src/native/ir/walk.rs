@@ -219,6 +219,27 @@ impl Block {
         spend(self, &mut budget)
     }
 
+    /// Removes from `vars` those that it uses, in its functions too.
+    pub fn strike_used(&self, vars: &mut Vec<Var>) {
+        let strike = |vars: &mut Vec<Var>, atoms: &[Atom]| {
+            vars.retain(|&var| !atoms.contains(&Atom::Var(var)))
+        };
+        let mut waiting = vec![self];
+        while let Some(block) = waiting.pop().filter(|_| !vars.is_empty()) {
+            for stmt in &block.stmts {
+                match stmt {
+                    Stmt::Op(_, _, operands) => strike(vars, operands),
+                    Stmt::Bind(..) => {}
+                    Stmt::Functions(group) => waiting.extend(group.iter().map(|it| &it.body)),
+                }
+            }
+            for transfer in block.transfers() {
+                strike(vars, &transfer.atoms());
+                waiting.extend(transfer.blocks());
+            }
+        }
+    }
+
     pub fn raises(&self) -> bool {
         matches!(self.tail, Transfer::Raise(..))
     }
@@ -277,6 +298,14 @@ impl Stmt {
             Self::Functions(group) => {
                 group.iter().for_each(|function| function.body.each_atom(visit))
             }
+        }
+    }
+
+    pub fn may_allocate(&self) -> bool {
+        match self {
+            Self::Op(_, op, _) => op.may_allocate(),
+            Self::Bind(..) => false,
+            Self::Functions(_) => true,
         }
     }
 

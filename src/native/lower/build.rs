@@ -39,11 +39,17 @@ impl Lowering<'_> {
 
     pub(super) fn op(&mut self, op: Op, operands: &[Atom], kind: Kind) -> Atom {
         let var = self.vars.fresh(kind);
+        if op.may_allocate() {
+            self.note_allocation();
+        }
         self.stmts.push(Stmt::Op(Some(var), op, operands.into()));
         Atom::Var(var)
     }
 
     pub(super) fn effect(&mut self, op: Op, operands: &[Atom]) {
+        if op.may_allocate() {
+            self.note_allocation();
+        }
         self.stmts.push(Stmt::Op(None, op, operands.into()));
     }
 

@@ -8,6 +8,8 @@ use super::sequences::WORDS;
 use crate::core::Failure;
 use crate::native::ir::{Atom, IntCC, IntOp, Kind, Op, Order, Place};
 use crate::native::layout::{Cell, Protocol};
+use crate::runtime::abi::Registers;
+use crate::runtime::services::note_stores;
 use crate::source::Span;
 
 /// The first cell of one side of a copy.
@@ -59,7 +61,7 @@ impl Lowering<'_> {
     }
 
     fn copy_bytes(&mut self, (source, from): CopySide, (target, to): CopySide, count: Atom) {
-        let stride = source.stride;
+        let (stride, points) = (source.stride, source.points());
         let races = |cell: &Cell| matches!(cell.protocol, Protocol::Single { .. });
         let mover: Mover = match stride {
             2 if races(source) || races(target) => move_16_bit_cells,
@@ -73,7 +75,13 @@ impl Lowering<'_> {
             let source = this.op(first, &[from[0], starts[0]], Kind::Pointer);
             let target = this.op(first, &[to[0], starts[1]], Kind::Pointer);
             let bytes = this.int(IntOp::Mul, count, Atom::Int(stride.into()));
-            this.effect(Op::Foreign(mover as usize), &[source, target, bytes]);
+            if points {
+                let registers = this.op(Op::Registers, &[], Kind::Pointer);
+                let operands = [source, target, bytes, Atom::Int(mover as usize as i64), registers];
+                this.effect(Op::Foreign(move_pointers as *const () as usize), &operands);
+            } else {
+                this.effect(Op::Foreign(mover as usize), &[source, target, bytes]);
+            }
         });
         self.fence_for(source);
     }
@@ -92,6 +100,21 @@ type Mover = unsafe extern "C" fn(from: *mut u8, to: *mut u8, bytes: usize);
 unsafe extern "C" fn move_bytes(from: *mut u8, to: *mut u8, bytes: usize) {
     // SAFETY: as `Mover` requires.
     unsafe { std::ptr::copy(from, to, bytes) }
+}
+
+/// A mover with the write barrier.
+unsafe extern "C" fn move_pointers(
+    from: *mut u8,
+    to: *mut u8,
+    bytes: usize,
+    mover: Mover,
+    registers: *mut Registers,
+) {
+    // SAFETY: as `Mover` requires; and generated code passes its own registers.
+    unsafe {
+        mover(from, to, bytes);
+        note_stores(registers, to.addr()..to.addr() + bytes);
+    }
 }
 
 /// `memmove` may split a cell between two accesses, so these are for cells on which tasks may race.

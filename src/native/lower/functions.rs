@@ -24,6 +24,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn lambda(&mut self, id: ExprId) -> Atom {
         let name = self.vars.fresh(Kind::Closure);
         let group = self.define(name, id);
+        self.note_allocation();
         self.stmts.push(Stmt::Functions(group));
         Atom::Var(name)
     }
@@ -35,7 +36,16 @@ impl<'a> Lowering<'a> {
         }
         let group = members.iter().zip(names).flat_map(|(&(_, id), name)| self.define(name, id));
         let group = group.collect();
+        self.note_closures(members.first().map(|&(_, id)| id));
         self.stmts.push(Stmt::Functions(group));
+    }
+
+    /// Comes just before the functions of which this lambda is the first.
+    fn note_closures(&mut self, lambda: Option<ExprId>) {
+        let outer = self.lowering;
+        self.lowering = lambda.map_or(outer, |id| self.program[id].span);
+        self.note_allocation();
+        self.lowering = outer;
     }
 
     pub(super) fn is_focused(&self, lambda: &Lambda) -> bool {
@@ -70,7 +80,12 @@ impl<'a> Lowering<'a> {
             return vec![self.worker(name, &stages)];
         }
         let worker = self.vars.like(name);
-        vec![self.wrapper(name, &stages, worker, Atoms::new()), self.worker(worker, &stages)]
+        let worker = self.worker(worker, &stages);
+        // A partial application must not keep an argument that the body never uses.
+        let mut unused = worker.params.clone();
+        unused.retain(|&param| self.vars.kind(param).points());
+        worker.body.strike_used(&mut unused);
+        vec![self.wrapper(name, &stages, (&worker, &unused), Atoms::new()), worker]
     }
 
     fn parameter(&mut self, lambda: &Lambda) -> Vec<Var> {
@@ -108,16 +123,19 @@ impl<'a> Lowering<'a> {
         &mut self,
         name: Var,
         stages: &[Stage],
-        worker: Var,
+        (worker, unused): (&Function, &[Var]),
         mut held: Atoms,
     ) -> Rc<Function> {
         let stage = &stages[0];
         let mut params = self.parameter(stage.lambda);
-        held.extend(atoms_of(&params));
+        for &param in &params {
+            let is_used = !unused.contains(&worker.params[held.len()]);
+            held.push(if is_used { Atom::Var(param) } else { self.padding(self.vars.kind(param)) });
+        }
         let build = |this: &mut Self| {
             if stages.len() == 1 {
                 held.extend(this.context.or(this.frame));
-                return this.call_worker(stage.lambda, worker, held);
+                return this.call_worker(stage.lambda, worker.name, held);
             }
             this.enter(stage.lambda, stage.id);
             for &split in &stage.splits {
@@ -126,7 +144,8 @@ impl<'a> Lowering<'a> {
                 }
             }
             let next = this.vars.fresh(Kind::Closure);
-            let function = deep(|| this.wrapper(next, &stages[1..], worker, held));
+            let function = deep(|| this.wrapper(next, &stages[1..], (worker, unused), held));
+            this.note_closures(Some(stage.id));
             this.stmts.push(Stmt::Functions(vec![function]));
             Transfer::Values(atoms_of(&[next]))
         };

@@ -61,6 +61,13 @@ impl Lowering<'_> {
         }
     }
 
+    /// Comes just before a statement that may allocate.
+    pub(super) fn note_allocation(&mut self) {
+        if let Some(context) = self.context {
+            self.effect(Op::Probe(Probe::Allocation(self.line(self.lowering))), &[context]);
+        }
+    }
+
     /// The context one step from the present one, if the code profiles.
     fn step(&mut self, step: impl FnOnce(&Self) -> Step) -> Option<Atom> {
         let context = self.context?;

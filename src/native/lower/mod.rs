@@ -40,9 +40,9 @@ pub struct Tables {
     pub layouts: Layouts,
     pub statics: Statics,
     pub hosts: HostCalls,
-    /// A static word in which the program leaves a pointer to its value's slots.
+    /// The static words in which the program leaves its value's slots.
     pub result: i64,
-    /// One in which `Mode::Callers` leaves the site of the latest call into a library.
+    /// A word in which `Mode::Callers` leaves the site of the latest call into a library.
     pub caller: i64,
 }
 
@@ -77,6 +77,8 @@ struct Lowering<'a> {
     caller: i64,
     /// Whether the expression being lowered ends its lambda's body.
     in_tail: bool,
+    /// The innermost expression being lowered.
+    lowering: Span,
     /// The match or the declaration whose patterns are being lowered.
     matching: Span,
     error: Option<Error>,
@@ -89,8 +91,9 @@ pub fn lower(
     probes: &mut Probes,
 ) -> Result<(Unit, Tables), Error> {
     let mut statics = Statics::new();
-    let (result, caller) = (statics.words([0]), statics.words([u64::MAX]));
-    let layouts = Layouts::new(program, options);
+    let mut layouts = Layouts::new(program, options);
+    let result = statics.words(layouts.slots(program[program.main].ty).iter().map(|_| 0));
+    let caller = statics.words([u64::MAX]);
     let watches = options.races && races::has_effects(program, &layouts);
     let events = options.events();
     let has_frames = events.calls || events.charges || watches || options.notes_callers;
@@ -116,18 +119,17 @@ pub fn lower(
         watches,
         caller,
         in_tail: false,
+        lowering: Span::COMMAND_LINE,
         matching: Span::COMMAND_LINE,
         error: None,
     };
     let mut root = this.block(|this| {
         this.set_up();
         this.watch_start();
-        let slots = this.value(program.main);
-        let object = this.object(0, &slots);
-        this.effect(
-            Op::Store(Place::at(0)),
-            &[Atom::Static(Kind::Pointer, result), Atom::Int(0), object],
-        );
+        for (offset, slot) in (0..).step_by(8).zip(this.value(program.main)) {
+            let words = Atom::Static(Kind::Pointer, result);
+            this.effect(Op::Store(Place::at(offset)), &[words, Atom::Int(0), slot]);
+        }
         Transfer::default()
     });
     root.stmts.insert(0, this.equality_functions());
@@ -160,7 +162,10 @@ impl Lowering<'_> {
     }
 
     fn transfer(&mut self, id: ExprId) -> Transfer {
-        deep(|| self.form(id))
+        let outer = std::mem::replace(&mut self.lowering, self.program[id].span);
+        let transfer = deep(|| self.form(id));
+        self.lowering = outer;
+        transfer
     }
 
     #[deny(clippy::wildcard_enum_match_arm)]

@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 use super::recursion::{self, chosen};
 use super::{Rewrite, Rewrites, jump_threading};
 use crate::limits::deep;
-use crate::native::ir::{Atom, Block, Function, Join, Stmt, Transfer, Unit, Var, Vars, own};
+use crate::native::ir::{Atom, Block, Function, Join, Op, Stmt, Transfer, Unit, Var, Vars, own};
+use crate::native::probe::Probe;
 
 /// A join's target up to this size is copied to each jump.
 const MOST_COPIED: i32 = 4;
@@ -82,6 +83,12 @@ impl Walk<'_> {
         while let Some(stmt) = earlier.pop() {
             self.summary.size += 1;
             match stmt {
+                Stmt::Op(_, Op::Probe(Probe::Allocation(_)), ref context)
+                    if block.stmts.last().is_some_and(Stmt::may_allocate) =>
+                {
+                    self.count(context);
+                    block.stmts.push(stmt);
+                }
                 Stmt::Op(var, op, _)
                     if op.removable() && var.is_none_or(|var| self.uses(var).all == 0) =>
                 {

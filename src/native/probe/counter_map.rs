@@ -30,6 +30,8 @@ pub enum ProfileEvent {
     Fork(SourceLine, u32),
     /// One more part at a site.
     Part(SourceLine),
+    /// A byte allocated on this line; or by code that the optimiser added, for the line that called.
+    Byte(Option<SourceLine>),
     /// These three bracket two parts side by side within one run.
     Open,
     Next,

@@ -39,6 +39,8 @@ pub enum Probe {
     Repeat(ProfileEvent),
     /// The first effect in a `Transfer::Site`, which says whose site it is.
     Site(SourceLine),
+    /// Says whose the next statement's allocation is. Dead-code removal drops it with that.
+    Allocation(SourceLine),
 }
 
 /// What a graph-recording build reports to.

@@ -65,7 +65,7 @@ impl<'a> Resolver<'a> {
             reached: FxHashMap::default(),
             tables: FxHashSet::default(),
             slots: 0,
-            profile: RawProfile::new(request.call_tree.then(CallTree::default)),
+            profile: RawProfile::native(request.call_tree.then(CallTree::default)),
         }
     }
 
@@ -159,6 +159,7 @@ impl<'a> Resolver<'a> {
                 focus = self.focus_of_call(focus, lambda);
                 calling?
             }
+            ProfileEvent::Byte(line) => calling.or(line)?,
             ProfileEvent::Open | ProfileEvent::Next | ProfileEvent::Close => return None,
         };
         (focus == FocusState::Inside).then_some((context, line))
@@ -209,6 +210,10 @@ impl<'a> Resolver<'a> {
             let (forks, parts) = match event.1 {
                 ProfileEvent::Fork(_, parts) => (1, u64::from(parts)),
                 ProfileEvent::Part(_) => (0, 1),
+                ProfileEvent::Byte(_) => {
+                    self.profile.allocate(context, line, times);
+                    continue;
+                }
                 ProfileEvent::Application(lambda) => {
                     let role = self.request.scope.role(self.request.program, lambda);
                     if let Role::Own { function, is_call: true } = role {

@@ -18,6 +18,7 @@ use crate::core::{Cost, Ending};
 use crate::load::{Header, Workload};
 use crate::machines::Space;
 use crate::profile::{Place, SourceLine};
+use crate::runtime::Statistics;
 pub use profile::{ProfileJson, ProfileTablesJson};
 pub use report::{FolderJson, ReportJson, listed_files};
 pub use stand_ins::{WithShipped, WithStandIns};
@@ -91,6 +92,19 @@ impl From<Cost> for CountsJson {
     }
 }
 
+/// The heap of a native run.
+#[derive(Serialize)]
+pub struct MemoryJson {
+    allocated_bytes: u64,
+    peak_live_bytes: u64,
+}
+
+impl From<&Statistics> for MemoryJson {
+    fn from(&Statistics { allocated_bytes, peak_live_bytes, .. }: &Statistics) -> Self {
+        MemoryJson { allocated_bytes, peak_live_bytes }
+    }
+}
+
 #[derive(Serialize)]
 pub struct RunJson<'a> {
     #[serde(flatten)]
@@ -109,6 +123,8 @@ pub struct RunJson<'a> {
 pub enum RunCounters {
     Native {
         collections: u64,
+        #[serde(flatten)]
+        memory: MemoryJson,
     },
     Stepped {
         steps: u64,
@@ -123,6 +139,8 @@ pub struct CostJson<'a> {
     pub ending: EndingJson<'a>,
     #[serde(flatten)]
     pub counts: CountsJson,
+    #[serde(flatten)]
+    pub memory: Option<MemoryJson>,
     pub seconds: f64,
     pub notes: &'a [String],
 }

@@ -24,6 +24,7 @@ pub struct ProfileJson<'a> {
 pub struct ProfileTablesJson<'a> {
     #[serde(flatten)]
     counts: CountsJson,
+    allocated_bytes: Option<u64>,
     functions: Vec<RowJson<'a>>,
     lines: Vec<RowJson<'a>>,
     forks: Vec<ForkSiteJson<'a>>,
@@ -43,6 +44,7 @@ struct RowJson<'a> {
     own: Cost,
     total_work: Work,
     total_depth: Depth,
+    allocated_bytes: Option<u64>,
 }
 
 #[derive(Serialize)]
@@ -58,17 +60,20 @@ struct ForkSiteJson<'a> {
 
 impl<'a> ProfileTablesJson<'a> {
     pub fn of(profile: &'a Profile) -> Self {
-        let row = |name, place, calls, own, total: Cost| RowJson {
+        let row = |name, place, calls, own, total: Cost, bytes| RowJson {
             name,
             place,
             calls,
             own,
             total_work: total.work,
             total_depth: total.depth,
+            allocated_bytes: profile.allocated_bytes.and(Some(bytes)),
         };
-        let function =
-            |it: &'a FunctionRow| row(Some(&*it.name), &it.place, it.calls, it.own, it.total);
-        let line = |it: &'a LineRow| row(None, &it.place, it.calls, it.own, it.total);
+        let function = |it: &'a FunctionRow| {
+            row(Some(&*it.name), &it.place, it.calls, it.own, it.total, it.allocated_bytes)
+        };
+        let line =
+            |it: &'a LineRow| row(None, &it.place, it.calls, it.own, it.total, it.allocated_bytes);
         let fork = |ForkSite { place, counts }: &'a ForkSite| ForkSiteJson {
             place,
             forks: counts.forks,
@@ -78,6 +83,7 @@ impl<'a> ProfileTablesJson<'a> {
         };
         ProfileTablesJson {
             counts: profile.cost.into(),
+            allocated_bytes: profile.allocated_bytes,
             functions: profile.functions.iter().map(function).collect(),
             lines: profile.lines.iter().map(line).collect(),
             forks: profile.forks.iter().map(fork).collect(),

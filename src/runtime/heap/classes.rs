@@ -49,9 +49,13 @@ pub fn class_for(bytes: usize, holds_pointers: bool) -> usize {
     2 * index + usize::from(holds_pointers)
 }
 
-/// Whether an object allocated inline may leave the end of its cell unwritten.
-pub fn may_have_padding(class: usize) -> bool {
-    (2..INLINE_CLASSES).contains(&class) && cell_size(class) - cell_size(class - 2) > 8
+/// The bytes that an object of this size takes.
+pub fn allocated_size(bytes: usize) -> usize {
+    if bytes <= LARGEST_CELL {
+        cell_size(class_for(bytes, false))
+    } else {
+        bytes.next_multiple_of(8)
+    }
 }
 
 /// The fewest blocks that cells of this size fill to within an eighth.

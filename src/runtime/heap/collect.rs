@@ -2,10 +2,14 @@
 
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::{Mutex, OnceLock};
 
 use crossbeam::utils::CachePadded;
+use petgraph::graph::NodeIndex;
 
-use super::mark::{Grey, MarkCounts, Marking};
+use super::mark::{Grey, MarkCounts, Marking, Tracer};
+use super::pacing::Collection;
+use super::roots::{CodeSearch, RootVisitor, Sightings, VISIT_BYTES};
 use crate::runtime::abi::Stop;
 use crate::runtime::backoff::Backoff;
 use crate::runtime::cores;
@@ -14,8 +18,13 @@ use crate::runtime::{Activity, lock};
 
 /// Sleeping workers are woken to help once the leader has scanned this many bytes.
 const WORTH_WAKING: usize = 128 << 10;
-/// Under eager collection, one allocation is let by for each this many bytes that were scanned.
+/// Under eager collection, one allocation is let by for each this many bytes that are live or scanned.
 const EAGER_SCAN: usize = 8 << 10;
+/// Under eager collection, one collection in this many is full; and after one in the second number,
+/// sparse blocks go to other classes. They have no common factor, so every combination comes up.
+const EAGER_PERIODS: [u64; 2] = [3, 7];
+/// The leader queues what it has found in the stacks whenever that is this many objects.
+const ROOTS_PER_PACKET: usize = 4 << 10;
 
 #[derive(Default)]
 pub struct Collector {
@@ -27,6 +36,49 @@ pub struct Collector {
     marking: Marking,
     /// The workers that are marking.
     markers: AtomicUsize,
+    sightings: OnceLock<Sightings>,
+    search: Mutex<CodeSearch>,
+}
+
+/// What a worker asks of a collection.
+#[derive(Clone, Copy, Default)]
+struct Need {
+    /// The size of the object that it is waiting for, if that is large.
+    request: usize,
+    must_be_full: bool,
+}
+
+/// Marks from the roots in the workers' stacks.
+struct StackScan<'a> {
+    tracer: Tracer,
+    marking: &'a Marking,
+    /// In a full collection.
+    search: Option<&'a mut CodeSearch>,
+    packet: Vec<Grey>,
+    scanned: usize,
+}
+
+impl RootVisitor for StackScan<'_> {
+    #[inline(always)]
+    fn word(&mut self, word: usize) {
+        self.scanned += 8;
+        // SAFETY: a scan exists only while the world is stopped.
+        unsafe {
+            let found = self.tracer.follow(word, &mut self.packet);
+            self.packet.extend(found);
+            if self.packet.len() >= ROOTS_PER_PACKET {
+                self.marking.add(self.tracer, std::mem::take(&mut self.packet));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn place(&mut self, place: NodeIndex) {
+        self.scanned += VISIT_BYTES;
+        if let Some(search) = &mut self.search {
+            search.reach(place);
+        }
+    }
 }
 
 impl Collector {
@@ -41,14 +93,21 @@ impl Collector {
 
 impl Worker<'_> {
     /// Repeats `attempt`, collecting and then evicting other tasks, until it gets its memory. It is
-    /// told when a collection has just run, so that waiting for another would be of no use.
-    pub fn obtain<T>(&self, top: *mut u64, attempt: impl Fn(bool) -> Option<T>) -> Result<T, Stop> {
+    /// told when a collection has just run, so that waiting for another would be of no use. `request`
+    /// is the size of the object that is wanted, or 0.
+    pub fn obtain<T>(
+        &self,
+        top: *mut u64,
+        request: usize,
+        attempt: impl Fn(bool) -> Option<T>,
+    ) -> Result<T, Stop> {
         if let Some(obtained) = attempt(false) {
             return Ok(obtained);
         }
+        let mut need = Need { request, must_be_full: false };
         loop {
             let stopped_jobs = self.run.stopped_jobs.load(SeqCst);
-            let led = self.collect(top).is_some();
+            let led = self.collect(top, need).is_some_and(|found| found.is_full);
             self.check_stopped()?;
             let starved = led && !self.run.options.eager_collection && self.heap.take_starvation();
             if !starved && let Some(obtained) = attempt(true) {
@@ -60,6 +119,7 @@ impl Worker<'_> {
             {
                 return Err(self.heap.limit().into());
             }
+            need.must_be_full = true;
         }
     }
 
@@ -67,8 +127,9 @@ impl Worker<'_> {
     pub(super) fn collect_if_eager(&self, top: *mut u64) {
         if self.run.options.eager_collection {
             let countdown = &self.allocator.eager_countdown;
+            let pause = |found: Collection| found.scanned.max(found.marked) / EAGER_SCAN;
             countdown.set(match countdown.get() {
-                0 => self.collect(top).map_or(0, |counts| counts.scanned / EAGER_SCAN),
+                0 => self.collect(top, Need::default()).map_or(0, pause),
                 left => left - 1,
             });
         }
@@ -76,11 +137,11 @@ impl Worker<'_> {
 
     /// Leads a collection, or else takes part in the one that another worker has begun.
     #[cold]
-    fn collect(&self, top: *mut u64) -> Option<MarkCounts> {
+    fn collect(&self, top: *mut u64, need: Need) -> Option<Collection> {
         self.safepoint(top, || {
-            let counts = self.become_leader().then(|| self.lead());
+            let found = self.become_leader().then(|| self.lead(need));
             self.notice_cancellations();
-            counts
+            found
         })
     }
 
@@ -114,16 +175,28 @@ impl Worker<'_> {
         self.run.wake_all();
     }
 
-    fn lead(&self) -> MarkCounts {
+    fn lead(&self, Need { request, must_be_full }: Need) -> Collection {
         let (run, heap, collector) = (self.run, self.heap, &self.run.collector);
         self.pause_sampling();
         let started = run.clock.now();
         let interrupted = self.switch_to(Activity::Collecting, started);
         self.await_safepoints();
 
-        heap.clear_marks();
-        let counts = self.mark_from_roots();
-        heap.sweep(counts);
+        let is_eager = run.options.eager_collection;
+        let [full_turn, gaps_turn] = EAGER_PERIODS.map(|it| collector.epoch().is_multiple_of(it));
+        let is_full = must_be_full || if is_eager { full_turn } else { heap.wants_full(request) };
+        let (mut counts, in_stacks) = self.mark_from_roots(is_full);
+        if is_eager {
+            heap.poison_dead();
+        }
+        counts.live = heap.sweep();
+        let (marked, scanned) = (counts.live, counts.scanned);
+        let found =
+            Collection { is_full, request, marked, scanned, in_stacks, ..Collection::default() };
+        heap.pace(found);
+        if is_eager && gaps_turn {
+            lock(&heap.usage).blocks_before_gaps = 0;
+        }
         self.resume_promotion_if_room();
 
         collector.epoch.fetch_add(1, SeqCst);
@@ -137,6 +210,7 @@ impl Worker<'_> {
             let microseconds = (ended - started) / 1000;
             tracing::debug!(
                 leader = self.index,
+                full = is_full,
                 live_bytes = counts.live,
                 microseconds,
                 "collection"
@@ -144,22 +218,62 @@ impl Worker<'_> {
         }
         self.sample_collection(ended - started, counts);
         self.resume_sampling();
-        counts
+        found
     }
 
-    fn mark_from_roots(&self) -> MarkCounts {
-        let (run, marking) = (self.run, &self.run.collector.marking);
-        let view = self.heap.space.view(lock(&self.heap.usage).free.extent());
-        let held: Vec<u64> = run.workers.iter().flat_map(|it| it.queue.held_exceptions()).collect();
-        let bounds = held.as_ptr_range();
-        let shared = [run.globals.clone(), bounds.start as usize..bounds.end as usize];
-        let stacks = run.workers.iter().flat_map(|handle| handle.mutator.roots());
-        // SAFETY: every worker is at a safepoint, and stays there until marking is over.
-        unsafe {
-            marking.add(view, shared.into_iter().flat_map(Grey::covering).chain(stacks).collect())
+    /// Also gives how much of the scanning was of stacks. Call only while the world is stopped.
+    fn mark_from_roots(&self, is_full: bool) -> (MarkCounts, usize) {
+        let (run, heap, marking) = (self.run, self.heap, &self.run.collector.marking);
+        let maps = &*run.stack_maps;
+        let sightings = run.collector.sightings.get_or_init(|| Sightings::new(maps));
+        let search = &mut *lock(&run.collector.search);
+        let packet = if is_full {
+            heap.clear_marks();
+            search.restart(maps, sightings);
+            Vec::new()
+        } else {
+            // SAFETY: the world is stopped.
+            unsafe { heap.remembered() }
         };
-        self.help_until(|| marking.is_over());
-        marking.take_counts()
+        let extent = lock(&heap.usage).free.extent();
+        let [code, static_closures] = [&maps.code, &maps.static_closures]
+            .map(|addresses| [addresses.start, if is_full { addresses.len() } else { 0 }]);
+        let view = heap.space.view(extent, &lock(&heap.leftovers));
+        let sighted = std::ptr::from_ref(sightings) as usize;
+        let tracer = Tracer { view, code, static_closures, sightings: sighted };
+
+        let searching = is_full.then_some(&mut *search);
+        let mut scan = StackScan { tracer, marking, search: searching, packet, scanned: 0 };
+        for handle in &run.workers {
+            handle.queue.held_exceptions().into_iter().for_each(|it| scan.word(it as usize));
+            // SAFETY: the world is stopped.
+            unsafe { handle.mutator.visit_roots(maps, &mut scan) };
+        }
+        let StackScan { mut packet, scanned: in_stacks, .. } = scan;
+
+        // Globals lead to closures, closures to code, and code to more globals.
+        let (mut marked_globals, mut visited, mut is_first) = (0, 0, true);
+        loop {
+            visited += search.advance(maps, sightings, run.globals.len() / 8);
+            let globals = &search.globals[marked_globals..];
+            if !std::mem::take(&mut is_first) && globals.is_empty() {
+                break;
+            }
+            marked_globals += globals.len();
+            // SAFETY: every worker is at a safepoint, and stays there until marking is over.
+            unsafe {
+                for &position in globals {
+                    let global = *(run.globals.start as *const usize).add(position);
+                    let found = tracer.follow(global, &mut packet);
+                    packet.extend(found);
+                }
+                marking.add(tracer, std::mem::take(&mut packet));
+            }
+            self.help_until(|| marking.is_over());
+        }
+        let mut counts = marking.take_counts();
+        counts.scanned += in_stacks + VISIT_BYTES * visited + 8 * marked_globals;
+        (counts, in_stacks)
     }
 
     /// Takes part in a collection, if one is under way. Call only at a safepoint.

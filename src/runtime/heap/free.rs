@@ -58,10 +58,13 @@ impl FreeBlocks {
         start
     }
 
-    /// Takes exactly `count` neighbouring blocks below `end`.
-    pub fn take_run(&mut self, count: usize, end: usize) -> Option<usize> {
+    /// Takes exactly `count` neighbouring blocks below `end`. Gives the first, and how many from
+    /// there on may hold old contents.
+    pub fn take_run(&mut self, count: usize, end: usize) -> Option<(usize, usize)> {
         let first = self.find(count);
-        (first + count <= end).then(|| self.take(first..first + count).start)
+        let is_resident = |at: &usize| self.states.get(first + at) == Some(&BlockState::Resident);
+        let used = (0..count).rfind(is_resident).map_or(0, |last| last + 1);
+        (first + count <= end).then(|| (self.take(first..first + count).start, used))
     }
 
     /// Takes the lowest free block below `end`, and those that follow it, up to `most`.
@@ -126,11 +129,11 @@ mod tests {
     #[test]
     fn the_lowest_hole_that_fits_is_used() {
         let mut free = FreeBlocks::default();
-        assert_eq!(free.take_run(20, 30), Some(0));
+        assert_eq!(free.take_run(20, 30), Some((0, 0)));
         free.keep_only(&[1..2, 4..5, 9..12]);
-        assert_eq!(free.take_run(3, 30), Some(5));
-        assert_eq!(free.take_run(3, 30), Some(12));
-        assert_eq!(free.take_run(2, 30), Some(2));
+        assert_eq!(free.take_run(3, 30), Some((5, 3)));
+        assert_eq!(free.take_run(3, 30), Some((12, 3)));
+        assert_eq!(free.take_run(2, 30), Some((2, 2)));
         assert_eq!(free.take_lowest(8, 30), Some(0..1));
         assert_eq!(free.take_run(16, 30), None);
         let mut released = Vec::new();

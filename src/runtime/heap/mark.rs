@@ -8,8 +8,8 @@ use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use crossbeam::deque::Injector;
 use crossbeam::utils::CachePadded;
 
-use super::classes::holds_pointers;
-use super::space::View;
+use super::roots::Sightings;
+use super::space::{Reached, View};
 use crate::runtime::{arch, lock};
 
 /// Longer stretches are halved before they are scanned, so that they can be shared.
@@ -54,7 +54,7 @@ impl Grey {
 /// Bytes that a marking came upon.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MarkCounts {
-    /// In the objects that were marked.
+    /// In the objects that are marked afterwards, old ones included.
     pub live: usize,
     /// In the roots and objects that were scanned.
     pub scanned: usize,
@@ -64,16 +64,61 @@ pub struct MarkCounts {
 
 impl AddAssign for MarkCounts {
     fn add_assign(&mut self, other: MarkCounts) {
-        self.live += other.live;
         self.scanned += other.scanned;
         self.shareable += other.shareable;
     }
 }
 
+/// What a marker needs in order to follow a word.
+#[derive(Clone, Copy)]
+pub struct Tracer {
+    pub view: View,
+    /// The start and the length of the code and of the static closures. Empty in a minor collection.
+    pub code: [usize; 2],
+    pub static_closures: [usize; 2],
+    /// The address of the collector's `Sightings`.
+    pub sightings: usize,
+}
+
+impl Tracer {
+    /// Marks what the word points to, and gives that if it must be scanned. In rare cases it goes on
+    /// the stack instead.
+    ///
+    /// # Safety
+    /// The world must be stopped, and all that the tracer names alive.
+    #[inline(always)]
+    pub unsafe fn follow(&self, word: usize, stack: &mut Vec<Grey>) -> Option<Grey> {
+        let within = |[start, length]: [usize; 2]| word.wrapping_sub(start) < length;
+        // SAFETY: the caller's promise.
+        unsafe {
+            if self.view.contains(word) {
+                let Reached { start, bytes, .. } = self.view.mark(word).filter(|it| it.points)?;
+                // Nearly every pointer is to the first word. A branch on that, unlike the division
+                // that found `start`, does not delay the next step along a list.
+                let first_word = word & !7;
+                if word - start < 8 && bytes <= LONGEST_GREY {
+                    return Some(Grey::new(first_word, bytes));
+                }
+                push_covering(stack, start..start + bytes);
+            } else if within(self.code) {
+                (*(self.sightings as *const Sightings)).note(word);
+            } else if within(self.static_closures) {
+                (*(self.sightings as *const Sightings)).note(*((word & !7) as *const usize));
+            }
+        }
+        None
+    }
+}
+
+#[cold]
+fn push_covering(stack: &mut Vec<Grey>, addresses: Range<usize>) {
+    stack.extend(Grey::covering(addresses));
+}
+
 /// What the markers of one collection share.
 #[derive(Default)]
 pub struct Marking {
-    packets: Injector<(View, Vec<Grey>)>,
+    packets: Injector<(Tracer, Vec<Grey>)>,
     /// Packets that are queued or being drained. Marking is over when there are none.
     unfinished: CachePadded<AtomicUsize>,
     counts: Mutex<MarkCounts>,
@@ -82,9 +127,9 @@ pub struct Marking {
 impl Marking {
     /// # Safety
     /// The world must be stopped, and the words readable, until `is_over`.
-    pub unsafe fn add(&self, view: View, packet: Vec<Grey>) {
+    pub unsafe fn add(&self, tracer: Tracer, packet: Vec<Grey>) {
         self.unfinished.fetch_add(1, SeqCst);
-        self.packets.push((view, packet));
+        self.packets.push((tracer, packet));
     }
 
     pub fn is_over(&self) -> bool {
@@ -102,11 +147,11 @@ impl Marking {
     /// Marks from one packet, if there is one. Whenever there is work to spare and no packet is
     /// queued, `wants_help` is told how much has been scanned, and says whether to queue one.
     pub fn work(&self, mut wants_help: impl FnMut(usize) -> bool) -> bool {
-        let Some((view, mut stack)) = self.packets.steal().success() else { return false };
+        let Some((tracer, mut stack)) = self.packets.steal().success() else { return false };
         let mut counts = MarkCounts::default();
         while !stack.is_empty() {
             // SAFETY: the promise made to `add` holds until this packet is finished.
-            let mut round = unsafe { scan_some(view, &mut stack) };
+            let mut round = unsafe { scan_some(tracer, &mut stack) };
             if stack.len() >= WORTH_SHARING {
                 round.shareable = round.scanned;
                 if self.packets.is_empty() && wants_help(counts.scanned) {
@@ -117,7 +162,7 @@ impl Marking {
                         give
                     }));
                     self.unfinished.fetch_add(1, Relaxed);
-                    self.packets.push((view, given));
+                    self.packets.push((tracer, given));
                 }
             }
             counts += round;
@@ -132,8 +177,8 @@ impl Marking {
 ///
 /// # Safety
 /// As for `Marking::add`.
-unsafe fn scan_some(view: View, stack: &mut Vec<Grey>) -> MarkCounts {
-    let (mut live, mut scanned) = (0, 0);
+unsafe fn scan_some(tracer: Tracer, stack: &mut Vec<Grey>) -> MarkCounts {
+    let mut scanned = 0;
     let mut queue = [Grey::default(); LOOKAHEAD];
     let (mut head, mut tail) = (0, 0);
     while scanned < SHARING_PERIOD {
@@ -157,21 +202,19 @@ unsafe fn scan_some(view: View, stack: &mut Vec<Grey>) -> MarkCounts {
         }
         scanned += end - start;
         while start < end {
-            // SAFETY: the caller's promise. A waiting worker may be changing its own variables on
-            // its stack, hence the volatile read; any value of those will do.
-            if let Some(object) = unsafe { view.mark((start as *const usize).read_volatile()) } {
-                live += object.bytes;
-                if holds_pointers(object.class as usize) {
-                    if object.bytes <= LONGEST_GREY {
-                        stack.push(Grey::new(object.start, object.bytes));
-                    } else {
-                        stack.extend(Grey::covering(object.start..object.start + object.bytes));
-                    }
+            // SAFETY: the caller's promise.
+            match unsafe { tracer.follow((start as *const usize).read(), stack) } {
+                Some(grey) if tail - head < LOOKAHEAD => {
+                    arch::prefetch(grey.start());
+                    queue[tail % LOOKAHEAD] = grey;
+                    tail += 1;
                 }
+                Some(grey) => stack.push(grey),
+                None => {}
             }
             start += 8;
         }
     }
     stack.extend((head..tail).rev().map(|index| queue[index % LOOKAHEAD]));
-    MarkCounts { live, scanned, shareable: 0 }
+    MarkCounts { scanned, ..MarkCounts::default() }
 }

@@ -1,10 +1,15 @@
-//! A non-moving heap of size classes, with a conservative parallel collector. See `README.md`.
+//! A non-moving heap of size classes, with a parallel, generational collector. See `README.md`.
 
 mod allocate;
+mod cards;
 mod classes;
 mod collect;
 mod free;
+mod leftovers;
 mod mark;
+mod pacing;
+mod reuse;
+mod roots;
 mod safepoint;
 mod space;
 mod sweep;
@@ -12,35 +17,44 @@ mod sweep;
 pub use allocate::LocalAllocator;
 pub use collect::Collector;
 pub use mark::MarkCounts;
+pub use roots::Anchor;
 pub use safepoint::MutatorState;
 
 use std::ops::Range;
-use std::sync::Mutex;
+use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicUsize};
+use std::sync::{Mutex, RwLock};
 
 use crossbeam::utils::CachePadded;
 
-use super::lock;
+use super::{cores, lock};
 use crate::limits::Limit;
-use classes::{BLOCK, CLASSES};
+use cards::Cards;
+use classes::BLOCK;
 use free::FreeBlocks;
-use space::{HeapSpace, NO_BLOCK};
+use leftovers::Leftovers;
+use pacing::{LEAST_WINDOW, Pacer, headroom};
+use reuse::Reusable;
+use space::HeapSpace;
+use sweep::Census;
 
 pub struct Heap {
     space: HeapSpace,
+    pub cards: Cards,
     /// The limit on blocks, stacks and what instruments hold, together.
     memory: usize,
     threads: usize,
-    /// For each class, the first of a list of spans that the last collection left partly full.
-    reusable: [AtomicU32; CLASSES],
+    reusable: CachePadded<RwLock<Reusable>>,
+    leftovers: Mutex<Leftovers>,
     /// The bytes that may be handed out between two collections.
     window: AtomicUsize,
     spent: CachePadded<AtomicUsize>,
     usage: CachePadded<Mutex<Usage>>,
+    /// Under eager collection, the addresses of every object that has not been found dead.
+    eager_objects: Mutex<Vec<Range<usize>>>,
 }
 
-/// What is changed under the heap's one lock, which small objects take once for each batch.
+/// What is changed under the heap's lock, which small objects take once for each batch.
 #[derive(Default)]
 struct Usage {
     free: FreeBlocks,
@@ -49,7 +63,12 @@ struct Usage {
     instrument_bytes: isize,
     /// The spans that survived the last collection, which are those with marks.
     survivors: Vec<usize>,
-    /// Collections in a row that came too soon to have been worth their marking.
+    /// For each span, by its first block.
+    census: Vec<Census>,
+    pacer: Pacer,
+    /// Once this many blocks are taken, short gaps and other classes' gaps are filled before any more.
+    blocks_before_gaps: usize,
+    /// Full collections in a row that came too soon to have been worth their marking.
     starved: u32,
 }
 
@@ -63,25 +82,42 @@ impl Usage {
 impl Heap {
     /// Reserves `space` bytes of addresses. More than `memory` of them helps against fragmentation.
     pub fn reserve(space: usize, memory: usize, threads: usize) -> Option<Heap> {
+        let space = HeapSpace::reserve(space / BLOCK)?;
         Some(Heap {
-            space: HeapSpace::reserve(space / BLOCK)?,
+            cards: Cards::reserve(space.blocks() * BLOCK)?,
+            space,
             memory,
             threads,
-            reusable: std::array::from_fn(|_| AtomicU32::new(NO_BLOCK)),
+            reusable: CachePadded::default(),
+            leftovers: Mutex::default(),
             window: AtomicUsize::new(0),
             spent: CachePadded::default(),
             usage: CachePadded::default(),
+            eager_objects: Mutex::default(),
         })
     }
 
     /// Frees everything.
     pub fn clear(&mut self) {
         self.clear_marks();
-        self.sweep(MarkCounts::default());
+        self.sweep();
+        lock(&self.eager_objects).clear();
+        self.spent.store(0, Relaxed);
         // The same for any number of threads, so that a growing heap is marked at the same sizes.
-        self.window.store(sweep::LEAST_WINDOW, Relaxed);
+        self.window.store(LEAST_WINDOW, Relaxed);
         let mut usage = lock(&self.usage);
         (usage.stack_bytes, usage.instrument_bytes, usage.starved) = (0, 0, 0);
+        let least_window = LEAST_WINDOW * self.threads.min(16).max(self.threads.min(cores()) / 2);
+        usage.pacer = Pacer::new(self.memory, least_window);
+    }
+
+    /// The most bytes that a full collection has found live.
+    pub fn peak_live_bytes(&self) -> usize {
+        lock(&self.usage).pacer.peak
+    }
+
+    fn wants_full(&self, request: usize) -> bool {
+        lock(&self.usage).pacer.wants_full(self.spent.load(Relaxed), request)
     }
 
     pub fn memory(&self) -> usize {
@@ -138,15 +174,27 @@ impl Heap {
         self.spent.load(Relaxed) + bytes <= self.window.load(Relaxed)
     }
 
-    /// Takes `count` neighbouring blocks, the lowest that are free.
-    fn take_blocks(&self, count: usize) -> Option<usize> {
+    /// Takes `count` neighbouring blocks, the lowest that are free. Gives the first, and how many
+    /// from there on may hold old contents.
+    fn take_blocks(&self, count: usize) -> Option<(usize, usize)> {
         let mut usage = lock(&self.usage);
         if count * BLOCK > self.room(&usage) {
             return None;
         }
-        let first = usage.free.take_run(count, self.space.blocks())?;
+        let (first, used) = usage.free.take_run(count, self.space.blocks())?;
+        // Free blocks that lie in holes too short for large objects must not pile up.
+        let ceiling = usage.pacer.peak + headroom(usage.pacer.peak) + usage.pacer.least_window();
+        let (resident, taken) = (usage.free.resident() * BLOCK, usage.free.taken() * BLOCK);
+        if used < count && resident > ceiling.max(taken + ceiling / 8) {
+            self.release_free(&mut usage);
+        }
         self.release_if_over_limit(&mut usage);
-        Some(first)
+        Some((first, used))
+    }
+
+    fn prefers_gaps(&self) -> bool {
+        let usage = lock(&self.usage);
+        usage.free.taken() >= usage.blocks_before_gaps
     }
 
     /// Takes from 1 to `most` neighbouring blocks, from the last of `cached` that is still free
@@ -168,8 +216,12 @@ impl Heap {
     /// Free blocks keep their pages for reuse, unless that would take the process past its limit.
     fn release_if_over_limit(&self, usage: &mut Usage) {
         if usage.free.resident() * BLOCK + usage.outside() > self.memory {
-            // SAFETY: the blocks are free, and stay so while the lock is held.
-            usage.free.evict(|blocks| unsafe { self.space.release(blocks) });
+            self.release_free(usage);
         }
+    }
+
+    fn release_free(&self, usage: &mut Usage) {
+        // SAFETY: the blocks are free, and stay so while the lock is held.
+        usage.free.evict(|blocks| unsafe { self.space.release(blocks) });
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicU8, AtomicUsize};
 
-use super::mark::Grey;
-use crate::runtime::arch::{self, SavedRegisters};
+use super::roots::{Anchor, RootVisitor, visit_anchors, visit_records};
+use crate::runtime::stack_maps::StackMaps;
 use crate::runtime::worker::Worker;
 
 /// At a safepoint. A worker is in this state, without roots, until it first has a task.
@@ -16,8 +16,8 @@ const RUNNING: u8 = 2;
 #[derive(Default)]
 pub struct MutatorState {
     state: AtomicU8,
-    /// The bounds of the records and of the frames that hold the worker's roots.
-    roots: [[AtomicUsize; 2]; 2],
+    /// The bounds of the worker's records, and its innermost anchor.
+    roots: [AtomicUsize; 3],
 }
 
 impl MutatorState {
@@ -25,9 +25,15 @@ impl MutatorState {
         self.state.load(SeqCst) == RUNNING
     }
 
-    pub(super) fn roots(&self) -> Vec<Grey> {
-        let bounds = self.roots.iter().map(|[start, end]| start.load(Relaxed)..end.load(Relaxed));
-        bounds.flat_map(Grey::covering).collect()
+    /// # Safety
+    /// The world must be stopped, and the maps those of the code that runs.
+    pub(super) unsafe fn visit_roots(&self, maps: &StackMaps, visitor: &mut impl RootVisitor) {
+        let [first_record, top, anchors] = self.roots.each_ref().map(|root| root.load(Relaxed));
+        // SAFETY: the worker showed these as it came to its safepoint.
+        unsafe {
+            visit_records(first_record, top, visitor);
+            visit_anchors(anchors as *const Anchor, maps, visitor);
+        }
     }
 
     /// Lets a queued worker go on, so that collections in quick succession cannot starve it.
@@ -39,28 +45,25 @@ impl MutatorState {
 impl Worker<'_> {
     /// Calls `action` while other workers may collect. It may touch only objects that are roots and
     /// hold no pointers. Returns when no collection is under way.
-    #[inline(never)]
     pub fn safepoint<T>(&self, top: *mut u64, action: impl FnOnce() -> T) -> T {
-        let mut saved = (SavedRegisters::default(), self.exception().get());
-        let stack_pointer = arch::save_registers(&mut saved.0);
-        std::hint::black_box(&saved);
         self.report_update();
-        let stack = self.stack.addresses();
-        self.show_roots([[stack.start, top as usize], [stack_pointer, stack.end]]);
-        let result = action();
-        self.resume();
-        std::hint::black_box(&saved);
-        result
+        self.suspended(|| {
+            let first_record = self.stack.first_record() as usize;
+            self.show_roots([first_record, top as usize, self.anchors.get() as usize]);
+            let result = action();
+            self.resume();
+            result
+        })
     }
 
     /// Leaves the heap, holding nothing in it.
     pub fn retire(&self) {
-        self.show_roots([[0; 2]; 2]);
+        self.show_roots([0; 3]);
     }
 
-    fn show_roots(&self, roots: [[usize; 2]; 2]) {
+    fn show_roots(&self, roots: [usize; 3]) {
         let mutator = &self.handle.mutator;
-        for (shown, &address) in mutator.roots.as_flattened().iter().zip(roots.as_flattened()) {
+        for (shown, address) in mutator.roots.iter().zip(roots) {
             shown.store(address, Relaxed);
         }
         mutator.state.store(SAFE, SeqCst);

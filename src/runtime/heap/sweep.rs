@@ -1,77 +1,162 @@
-//! After marking: freeing dead spans, listing the others for reuse, and sizing the next window.
+//! After marking: counting what survived, freeing dead spans, and listing the others for reuse.
 
-use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::Heap;
 use super::classes::BLOCK;
-use super::mark::MarkCounts;
-use super::space::{BlockSpan, NO_BLOCK};
-use crate::runtime::cores;
+use super::leftovers::Leftovers;
+use super::pacing::{Collection, headroom};
+use super::space::{BlockSpan, EACH_BYTE, taken};
+use super::{Heap, Usage};
 use crate::runtime::lock;
 
-/// What each thread may allocate between collections however little is live: little enough to stay
-/// in the cache, and enough to pay for stopping the world.
-pub(super) const LEAST_WINDOW: usize = 4 << 20;
-/// Bytes allocated for each byte that the marker must scan, where memory allows.
-const ALLOCATED_PER_SCANNED: usize = 12;
-/// The window is at most one and a half times the live data, plus this.
-const SPARE: usize = 56 << 20;
-/// This many collections in a row that gain little mean that memory has run out.
+/// This many full collections in a row that gain little mean that memory has run out.
 const STARVATION: u32 = 3;
+/// A sweep visits every block, in about the time that it takes to allocate this many bytes.
+const SWEEP_BYTES_PER_BLOCK: usize = 1 << 10;
+/// Under eager collection, dead objects are filled with this. A word of it is no address or length.
+const POISON: u8 = 0xdb;
+
+/// What a span held when its marks last changed.
+#[derive(Clone, Copy, Default)]
+pub struct Census {
+    /// In its marked cells and its leftovers.
+    pub bytes: usize,
+    pub free_cells: u16,
+    /// The mean length of the stretches between those.
+    pub gap: u32,
+}
+
+/// The sum of a word's bytes, each of which is 0 or 1.
+fn count(flags: u64) -> usize {
+    (flags.wrapping_mul(EACH_BYTE) >> 56) as usize
+}
+
+/// How many cells are marked, how many are marked or blocked, and in how many runs those lie.
+pub fn count_marks(marks: &[u8]) -> [usize; 3] {
+    let (mut marked, mut unfree, mut runs, mut before) = (0, 0, 0, 0);
+    for &word in marks.as_chunks::<8>().0 {
+        let word = u64::from_le_bytes(word);
+        if word | before != 0 {
+            let flags = taken(word);
+            marked += count(word & EACH_BYTE);
+            unfree += count(flags);
+            runs += count(flags & !(flags << 8 | before));
+            before = flags >> 56;
+        }
+    }
+    [marked, unfree, runs]
+}
 
 impl Heap {
-    /// Call only while the world is stopped.
+    /// Makes every object young again. Call only while the world is stopped.
     pub(super) fn clear_marks(&self) {
-        for first in lock(&self.usage).survivors.drain(..) {
+        let (usage, mut leftovers) = (&mut *lock(&self.usage), lock(&self.leftovers));
+        leftovers.unmark();
+        for first in usage.survivors.drain(..) {
+            usage.census[first] = Census::default();
             // SAFETY: the world is stopped, and only a sweep ends a span.
-            unsafe { self.space.unmark(first) };
+            unsafe {
+                let mut span = self.space.span(first);
+                self.space.unmark(&span);
+                if span.has_leftovers {
+                    self.space.block_cells(&span, leftovers.of(first));
+                    span.changed = 1;
+                    self.space.describe(span.extent(), span);
+                }
+            }
         }
     }
 
-    /// Call only while the world is stopped. Cells within surviving spans are found later, by the
-    /// workers that reuse them.
-    pub(super) fn sweep(&self, counts: MarkCounts) {
-        let mut usage = lock(&self.usage);
-        self.reusable.iter().for_each(|list| list.store(NO_BLOCK, Relaxed));
-        let mut kept = Vec::new();
-        // Downward, so that each list ends up with its lowest span first.
-        let mut end = usage.free.extent();
-        while end > 0 {
+    /// Overwrites the objects of an eager run that were not marked, so that a lost root shows at
+    /// once. Call only between marking and sweeping.
+    pub(super) fn poison_dead(&self) {
+        let leftovers = lock(&self.leftovers);
+        lock(&self.eager_objects).retain(|object| {
+            // SAFETY: the world is stopped, and nothing uses an object that is not marked.
+            unsafe {
+                let is_live = self.space.is_marked(object.start, &leftovers);
+                if !is_live {
+                    (object.start as *mut u8).write_bytes(POISON, object.len());
+                }
+                is_live
+            }
+        });
+    }
+
+    /// Gives the bytes that are marked. Call only while the world is stopped. Cells within surviving
+    /// spans are found later, by the workers that reuse them.
+    pub(super) fn sweep(&self) -> usize {
+        let (usage, mut leftovers) = (&mut *lock(&self.usage), lock(&self.leftovers));
+        let mut reusable = self.reusable.write().expect("a panic in the runtime ends the process");
+        let extent = usage.free.extent();
+        reusable.clear(extent);
+        usage.census.resize(extent, Census::default());
+        usage.survivors.clear();
+        let (mut kept, mut marked, mut block) = (Vec::new(), 0, 0);
+        while block < extent {
             // SAFETY: the world is stopped.
             unsafe {
-                let last = self.space.span(end - 1);
-                if last.cells == 0 {
-                    end -= 1;
+                let span = self.space.span(block);
+                if span.cells == 0 {
+                    block += 1;
                     continue;
                 }
-                end = last.first as usize;
-                let mut span = self.space.span(end);
-                if !span.is_reached() {
+                let census = &mut usage.census[block];
+                if span.changed != 0 {
+                    *census = self.take_census(span, &mut leftovers);
+                }
+                self.reset_cards(&span, census.bytes > 0);
+                if census.bytes == 0 {
                     self.space.describe(span.extent(), BlockSpan::default());
-                    continue;
+                } else {
+                    if span.cells > 1 || span.has_leftovers {
+                        reusable.add(&span, census);
+                    }
+                    marked += census.bytes;
+                    usage.survivors.push(block);
+                    kept.push(span.extent());
                 }
-                if span.cells > 1 {
-                    let list = &self.reusable[usize::from(span.class)];
-                    span.next = list.load(Relaxed);
-                    list.store(span.first, Relaxed);
-                    self.space.describe(end..end + 1, span);
-                }
-                usage.survivors.push(end);
-                kept.push(span.extent());
+                block = span.extent().end;
             }
         }
-        kept.reverse();
+        reusable.sort();
         usage.free.keep_only(&kept);
+        marked
+    }
 
-        let spent = self.spent.swap(0, Relaxed);
-        usage.starved = if spent < counts.scanned / 8 { usage.starved + 1 } else { 0 };
-        let held = counts.live + usage.outside();
-        let window = (ALLOCATED_PER_SCANNED * counts.scanned)
-            .max(held / 4)
-            .max(usage.free.extent() * BLOCK / 32)
-            .min(held + held / 2 + SPARE);
-        let least = LEAST_WINDOW * self.threads.min(16).max(self.threads.min(cores()) / 2);
-        self.window.store(window.max(least), Relaxed);
+    /// Also drops the span's dead leftovers. The world must be stopped.
+    unsafe fn take_census(&self, mut span: BlockSpan, leftovers: &mut Leftovers) -> Census {
+        let first = span.first as usize;
+        let any_died = span.has_leftovers && leftovers.sweep(first);
+        let others = if span.has_leftovers { leftovers.of(first) } else { &[] };
+        (span.changed, span.has_leftovers) = (0, !others.is_empty());
+        // SAFETY: the caller's promise.
+        let [marked, unfree, runs] = unsafe {
+            self.space.describe(first..first + 1, span);
+            if any_died {
+                self.space.block_cells(&span, others);
+            }
+            count_marks(self.space.marks(&span))
+        };
+        let bytes = marked * span.cell + others.iter().map(|it| it.extent().len()).sum::<usize>();
+        let gap = (span.extent().len() * BLOCK - bytes) / (runs.max(others.len()) + 1);
+        Census { bytes, free_cells: span.cells - unfree as u16, gap: gap as u32 }
+    }
+
+    /// Sets what may be allocated before the next collection. Fills in `spent` and `outside`.
+    pub(super) fn pace(&self, found: Collection) {
+        let usage: &mut Usage = &mut lock(&self.usage);
+        let (spent, outside) = (self.spent.swap(0, Relaxed), usage.outside());
+        if found.is_full {
+            usage.starved = if spent < found.scanned / 8 { usage.starved + 1 } else { 0 };
+        }
+        let window = usage.pacer.next_window(&Collection { spent, outside, ..found });
+        self.window.store(window.max(usage.free.extent() * SWEEP_BYTES_PER_BLOCK), Relaxed);
+        // Only whole blocks serve large objects and stacks, so most of what the limit leaves stays whole.
+        let unfilled = (headroom(found.marked) / 2)
+            .max(2 * usage.pacer.least_window())
+            .min(self.memory.saturating_sub(found.marked + outside) / 4);
+        usage.blocks_before_gaps = (found.marked + unfilled) / BLOCK;
     }
 
     /// Whether collections have stopped gaining enough to go on with. Asking starts the count anew.
@@ -82,21 +167,5 @@ impl Heap {
             usage.starved = 0;
         }
         starved
-    }
-
-    /// Takes a span from a class's list. Nothing is added to those between collections.
-    pub(super) fn take_reusable(&self, class: usize) -> Option<BlockSpan> {
-        let list = &self.reusable[class];
-        loop {
-            let first = list.load(Acquire);
-            if first == NO_BLOCK {
-                return None;
-            }
-            // SAFETY: a surviving span's entry does not change between collections.
-            let span = unsafe { self.space.span(first as usize) };
-            if list.compare_exchange_weak(first, span.next, Relaxed, Relaxed).is_ok() {
-                return Some(span);
-            }
-        }
     }
 }

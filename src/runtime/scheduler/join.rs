@@ -20,8 +20,9 @@ impl Worker<'_> {
         let registers = self.handle.registers();
         // SAFETY: the launch promised code that keeps the contract. The payload's record stays
         // until its owner has joined this part.
-        let status =
-            unsafe { (part.entry)(registers, top, part.payload as *mut u64, part.low, part.high) };
+        let status = self.suspended(|| unsafe {
+            (part.entry)(registers, top, part.payload as *mut u64, part.low, part.high)
+        });
         self.tasks.watermark.set(watermark);
         self.tasks.fresh.set(fresh);
         // A task that stops may do so inside a focused call.

@@ -85,10 +85,12 @@ impl Worker<'_> {
             // SAFETY: whole records lie between the watermark and `top`, and none is a fork that was
             // promoted, so each begins with its descriptor. Their code is suspended in this poll.
             unsafe {
-                let &Descriptor { entry, words, is_range } = &*(*record as *const Descriptor);
+                let &Descriptor { entry, words, unwritten, is_range } =
+                    &*(*record as *const Descriptor);
                 let above = record.add(words as usize);
                 if !is_range {
                     *record |= 1;
+                    above.sub(unwritten as usize).write_bytes(0, unwritten as usize);
                     watermark.set(above);
                     let payload = record.add(1) as usize;
                     return Some((record, Part { entry, payload, low: 0, high: 0 }));

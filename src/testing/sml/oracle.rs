@@ -177,7 +177,7 @@ fn checked(program: &str) -> Finding {
 /// `check` compiles none of the builds that profile, record a graph or time tasks.
 fn profile_difference(invocation: &Invocation, cost: Cost) -> Result<Option<String>, Error> {
     let scope = profile::scope(invocation, false);
-    let found = profile::profile(invocation, 2, &scope)?.profile;
+    let found = profile::profile(invocation, 2, &scope)?.profile.without_allocation();
     let expected = profile::by_reference(invocation, &scope, &[])?.profile;
     // A coarse graph has other code, which leaves small parts out.
     let recorded =

@@ -112,7 +112,7 @@ pub fn check(
         Op::Probe(Probe::Event(ProfileEvent::Open | ProfileEvent::Next | ProfileEvent::Close)) => {
             is(&[], None)
         }
-        Op::Probe(Probe::Event(_) | Probe::Site(_)) => is(&[Context], None),
+        Op::Probe(Probe::Event(_) | Probe::Site(_) | Probe::Allocation(_)) => is(&[Context], None),
         Op::Probe(Probe::Repeat(_)) => is(&[Context, Word], None),
     }
 }

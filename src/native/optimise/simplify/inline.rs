@@ -68,8 +68,8 @@ impl Simplifier<'_> {
             return function.traits.wrapper || size <= TINY;
         }
         let is_function = |&arg: &Atom| matches!(self.facts.origin(arg), Some(Origin::Function(_)));
-        // The root's variables are never freed, so it takes in only a function that is too long to
-        // compile whole: the root alone can be cut however many of its variables are live.
+        // The root takes in only a function that is too long to compile whole: the root alone can be
+        // cut however many of its variables are live.
         let suits_only_call =
             if self.at_root { size > split::LONGEST } else { size <= CALLED_ONCE };
         function.traits.wrapper

@@ -50,7 +50,7 @@ struct Simplifier<'a> {
     function: Var,
     root: Var,
     traits: Traits,
-    /// Whether the block being written is the root's own, whose variables may never be freed.
+    /// Whether the block being written is the root's own.
     at_root: bool,
     /// Whether it is within a `Bind` of its function, and so has no tail calls.
     in_binding: bool,
