@@ -84,7 +84,7 @@ fn the_peak_is_near_the_most_that_was_live() {
     let list = "fun upto (0, rest) = rest | upto (k, rest) = upto (k - 1, k :: rest)
         fun main n = length (upto (n, []))";
     let peak = bytes(&run(list, &["cost", "1000000", "--threads", "1"]), "peak_live_bytes");
-    assert!((8 * MB..=16 * MB).contains(&peak), "{peak}");
+    assert!((6 * MB..=16 * MB).contains(&peak), "{peak}");
     let ran = Folder::with("a.sml", vector).workspan(&["cost", "a.sml", "5000000"]);
     ran.exits(0).prints("allocated    40.0 MB\npeak live    40.0 MB\n");
 }

@@ -228,16 +228,18 @@ impl Worker<'_> {
         let heap = self.heap;
         while overdraw || heap.window_allows(0) {
             let reusable = heap.reusable.read().expect("a panic in the runtime ends the process");
-            let first = reusable.claim(from, gap)?;
+            let (first, mut free) = reusable.claim(from, gap)?;
             // SAFETY: this worker has claimed the span, and no collection can begin during this call.
-            let (span, [_, unfree, _]) = unsafe {
+            let span = unsafe {
                 let mut span = heap.space.span(first);
                 if usize::from(span.class) != class {
                     span = heap.reformat(&span, class);
+                    let [_, unfree, _] = count_marks(heap.space.marks(&span));
+                    free = usize::from(span.cells) - unfree;
                 }
-                (span, count_marks(heap.space.marks(&span)))
+                span
             };
-            self.spend((usize::from(span.cells) - unfree) * span.cell);
+            self.spend(free * span.cell);
             self.allocator.local.borrow_mut().sweeping[class] = Some((span.first, 0));
             if let Some(run) = self.next_gap(class) {
                 return Some(run);
@@ -313,6 +315,10 @@ fn find_cell(marks: &[u8], from: usize, free: bool) -> usize {
         }
         ahead = u64::MAX;
         index += 1;
+        // Most of a span that young objects use is one gap.
+        while !free && words[index..].first_chunk() == Some(&[[0; 8]; 8]) {
+            index += 8;
+        }
     }
     marks.len()
 }

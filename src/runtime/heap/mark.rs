@@ -15,7 +15,7 @@ use crate::runtime::{arch, lock};
 /// Longer stretches are halved before they are scanned, so that they can be shared.
 const LONGEST_SCAN: usize = 2 << 10;
 /// How many objects are on their way into the cache at once.
-const LOOKAHEAD: usize = 8;
+const LOOKAHEAD: usize = 16;
 /// The bytes that a marker scans between two looks at whether others need work.
 const SHARING_PERIOD: usize = 16 << 10;
 const WORTH_SHARING: usize = 4;

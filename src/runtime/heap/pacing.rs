@@ -88,8 +88,8 @@ impl Pacer {
     fn after_full(&mut self, last: &Collection) -> Option<usize> {
         let (found, held) = (last.marked + last.request, last.marked + last.outside);
         self.is_growing = found > self.peak + self.peak / 4;
-        // A growing heap is measured each time that it doubles.
-        let wanted = if self.is_growing { held } else { headroom(held) };
+        // Without the spare room, a small heap too is measured in proportion as it grows.
+        let wanted = headroom(held) - if self.is_growing { SPARE } else { 0 };
         self.headroom = wanted.min(self.memory.saturating_sub(held));
         self.peak = self.peak.max(found);
         (self.live, self.full_scan, self.since_full) = (last.marked, last.scanned, 0);
@@ -184,10 +184,10 @@ mod tests {
     }
 
     #[test]
-    fn a_heap_that_only_grows_is_measured_to_within_a_half() {
+    fn a_heap_that_only_grows_is_measured_in_proportion() {
         for lasting in (10..3000).step_by(7).map(|size| size * MB) {
             let totals = simulate(lasting, 0, 0);
-            assert!(2 * totals.peak >= lasting && totals.scanned <= 3 * lasting, "{lasting}");
+            assert!(5 * totals.peak >= 2 * lasting && totals.scanned <= 2 * lasting, "{lasting}");
         }
     }
 }

@@ -11,8 +11,8 @@ use super::sweep::Census;
 /// Spans, those with the longest gaps first.
 #[derive(Default)]
 struct SpanList {
-    /// The mean gap, rounded down to a power of two, and the first block.
-    entries: Vec<(Reverse<u32>, u32)>,
+    /// The mean gap, rounded down to a power of two, the first block, and the free cells.
+    entries: Vec<(Reverse<u32>, u32, u16)>,
     next: AtomicUsize,
 }
 
@@ -40,7 +40,7 @@ impl Reusable {
     }
 
     pub fn add(&mut self, span: &BlockSpan, census: &Census) {
-        let entry = (Reverse(1 << census.gap.max(1).ilog2()), span.first);
+        let entry = (Reverse(1 << census.gap.max(1).ilog2()), span.first, census.free_cells);
         *self.claimed[span.first as usize].get_mut() = false;
         // The few scattered cells of a nearly full span would cost a refill each.
         if 8 * usize::from(census.free_cells) >= span.cells.into() {
@@ -56,15 +56,17 @@ impl Reusable {
     }
 
     /// The first block of a span whose gaps are at least this long: of this class, or else of any.
-    pub fn claim(&self, class: Option<usize>, gap: usize) -> Option<usize> {
+    /// Also gives its free cells.
+    pub fn claim(&self, class: Option<usize>, gap: usize) -> Option<(usize, usize)> {
         let list = &self.lists[class.unwrap_or(CLASSES)];
         loop {
             let next = list.next.load(Relaxed);
-            let &(_, first) = list.entries.get(next).filter(|entry| entry.0.0 as usize >= gap)?;
+            let &(_, first, free) =
+                list.entries.get(next).filter(|entry| entry.0.0 as usize >= gap)?;
             if list.next.compare_exchange_weak(next, next + 1, Relaxed, Relaxed).is_ok()
                 && !self.claimed[first as usize].swap(true, Relaxed)
             {
-                return Some(first as usize);
+                return Some((first as usize, free.into()));
             }
         }
     }
