@@ -95,7 +95,8 @@ const ALLOCATES: &str = "fun upto (0, rest) = rest
             k :: rest)
 fun table n = Seq.tabulate (fn i => length (upto (10, []))) n
 fun words n = String.size (String.concat (List.tabulate (n, Int.toString)))
-fun main n = Seq.length (table n) + words 100";
+val kept = ref (Seq.empty () : int Seq.seq)
+fun main n = (kept := table n; words 100)";
 
 #[test]
 fn a_profile_gives_allocation_by_function_and_by_line() {
