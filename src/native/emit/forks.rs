@@ -161,8 +161,15 @@ impl<'a> Body<'_, 'a> {
     pub fn range(&mut self, range: &'a Range) -> Vec<Value> {
         if range.pace != Pace::Polled {
             self.range_in_place(range);
-            return Vec::new();
+        } else if self.may_run_in_place(range) {
+            self.in_place_if_short(range, |this| this.call_range(range));
+        } else {
+            self.call_range(range);
         }
+        Vec::new()
+    }
+
+    fn call_range(&mut self, range: &'a Range) {
         let shared = self.emitter.options.forks && range.order != Order::InTurn;
         let words = RANGE_PAYLOAD + self.payload_words(range.index);
         let descriptor = shared.then(|| self.emitter.descriptor(words, true));
@@ -173,7 +180,6 @@ impl<'a> Body<'_, 'a> {
         let bounds = [self.int(0), self.atom(range.count)];
         let captured = self.vars(self.captured(range.index));
         self.call_piece(piece, &bounds, &captured);
-        Vec::new()
     }
 
     fn call_piece(&mut self, piece: FuncId, bounds: &[Value], captured: &[Value]) {
@@ -258,6 +264,10 @@ impl<'a> Body<'_, 'a> {
         self.enter(run);
         let mut stop =
             self.builder.ins().iadd_imm_s(claimed[0], if brief { BRIEF_CLAIM } else { 1 });
+        if range.strip.is_some() {
+            // Elements follow a length, so it is the odd ones of a long vector that suit a vector register.
+            stop = self.builder.ins().bor_imm_u(stop, 1);
+        }
         if brief {
             stop = self.builder.ins().smin(stop, end);
         }

@@ -320,6 +320,11 @@ impl Group<'_, '_, '_> {
                 let load = |offset| self.body.builder.ins().load(ty, UNALIGNED, element, offset);
                 Some(Held::Values(offsets.map(load)))
             }
+            Op::Real(RealOp::ToBits(_)) => {
+                let reals = self.values(operands[0]);
+                let cast = |real| self.body.builder.ins().bitcast(I64X2, MemFlagsData::new(), real);
+                Some(Held::Values(reals.map(cast)))
+            }
             Op::Select => {
                 let (masks, ty) = (self.masks(operands[0]), self.ty(operands[1]));
                 let (a, b) = (self.values(operands[1]), self.values(operands[2]));

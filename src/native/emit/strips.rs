@@ -6,6 +6,11 @@ use super::body::Body;
 use crate::native::ir::lanes::Lanes;
 use crate::native::ir::{FEWEST_TURNS, IntCC, Kind, Loop, Pace, Range};
 
+/// The statements and the turns of a range that is run in place. A call, a record and a prelude take
+/// about as long as the checks of that many turns.
+const LONGEST_IN_PLACE: i32 = 24;
+const MOST_IN_PLACE: i64 = 12;
+
 impl<'a> Body<'_, 'a> {
     /// The values from which a loop's scalar code starts, after any vector code.
     pub fn loop_start(&mut self, this: &'a Loop) -> Vec<Value> {
@@ -63,7 +68,31 @@ impl<'a> Body<'_, 'a> {
         self.enter(slow)[0]
     }
 
-    /// A range that is a strip, and so is part of this function.
+    /// Whether a range is worth a second copy, for when it is short. The root's run only once.
+    pub fn may_run_in_place(&self, range: &Range) -> bool {
+        let options = self.emitter.options;
+        let is_small = range.body.is_within(LONGEST_IN_PLACE) && range.body.is_brief();
+        is_small && options.optimise && !options.is_instrumented() && !self.is_root
+    }
+
+    /// Divide and conquer makes mostly short vectors, whose ranges take less time than a call.
+    pub fn in_place_if_short(&mut self, range: &'a Range, otherwise: impl FnOnce(&mut Self)) {
+        let ([short, long, done], count) =
+            ([(); 3].map(|()| self.new_block(&[])), self.atom(range.count));
+        let is_long = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, count, MOST_IN_PLACE);
+        self.branch(is_long, long, short);
+        self.enter(short);
+        self.loops += 1;
+        self.range_in_place(range);
+        self.loops -= 1;
+        self.jump(done, &[]);
+        self.enter(long);
+        otherwise(self);
+        self.jump(done, &[]);
+        self.enter(done);
+    }
+
+    /// All the turns of a range, as part of this function and with no poll.
     pub fn range_in_place(&mut self, range: &'a Range) {
         let (mut start, count) = (vec![self.int(0)], self.atom(range.count));
         let mut deepest = self.counts_depth().then_some(start[0]);

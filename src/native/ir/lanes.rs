@@ -52,6 +52,7 @@ fn has_vector_form(op: Op) -> bool {
     use {IntOp as I, RealOp as R};
     match op {
         Op::Int(how) => !how.divides(),
+        Op::Real(R::ToBits(64)) => true,
         Op::Real(how) => matches!(
             how,
             R::Add | R::Sub | R::Mul | R::Div | R::Neg | R::Abs | R::Sqrt | R::Min | R::Max

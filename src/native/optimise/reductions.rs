@@ -1,8 +1,9 @@
 //! Reductions whose grouping cannot change their result: below some size, a loop takes the place of
 //! the tree of calls, and can then be mined into strips.
 //!
-//! A checked sum is such a reduction while its terms are small. If one is not, or if anything fails,
-//! the loop's work is dropped and the tree is run, so that it fails where it always did.
+//! A checked sum is such a reduction while its terms are small, and a maximum of reals while none is a
+//! NaN or minus zero. If a term is not so, or if anything fails, the loop's work is dropped and the tree
+//! is run, so that it fails where it always did.
 
 use rustc_hash::FxHashMap;
 
@@ -12,8 +13,8 @@ use super::halving::{Halving, Path};
 use super::{Rewrite, Rewrites};
 use crate::core::Failure;
 use crate::native::ir::{
-    Atom, Atoms, Block, Function, IntCC, IntOp, Kind, Loop, Op, Pace, RealOp, SiteId, Stmt,
-    Transfer, Try, Var, Vars, atoms_of, own,
+    Atom, Atoms, Block, FloatCC, Function, IntCC, IntOp, Kind, Loop, Op, Pace, RealOp, SiteId,
+    Stmt, Transfer, Try, Var, Vars, atoms_of, own,
 };
 
 /// The largest size for the loop, which shares no work: a few microseconds' worth.
@@ -25,6 +26,57 @@ const HIGHEST_START: i64 = 1 << 60;
 
 /// Work and depth.
 type Cost = [i64; 2];
+
+/// How one result is made from the same result of both halves.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Operator {
+    Word(IntOp),
+    CheckedSum,
+    /// `Max` or `Min`, which the loop finds among words that are in the same order as the reals.
+    Real(IntOp),
+}
+
+impl Operator {
+    /// Gives the loop's operation, and its operand for this term, after any guard on that.
+    fn prepare(self, term: Atom, code: &mut Prelude, vars: &mut Vars) -> (IntOp, Atom) {
+        let (how, word, holds) = match self {
+            Self::Word(how) => return (how, term),
+            Self::CheckedSum => {
+                let shifted = code.int(vars, IntOp::Add, term, Atom::Int(LARGEST_TERM));
+                let bound = Atom::Int(2 * LARGEST_TERM);
+                (
+                    IntOp::Add,
+                    term,
+                    vec![code.compare(vars, shifted, IntCC::UnsignedLessThan, bound)],
+                )
+            }
+            Self::Real(how) => {
+                let is_number =
+                    code.op(vars, Op::CompareReal(FloatCC::Equal), &[term; 2], Kind::Word);
+                let bits = code.op(vars, Op::Real(RealOp::ToBits(64)), &[term], Kind::Word);
+                let is_plain = code.compare(vars, bits, IntCC::NotEqual, Atom::Int(i64::MIN));
+                (how, reordered(bits, code, vars), vec![is_number, is_plain])
+            }
+        };
+        let guard =
+            |test| Stmt::Op(None, Op::Guard(Failure::Overflow, SiteId(0)), [test][..].into());
+        code.stmts.extend(holds.into_iter().map(guard));
+        (how, word)
+    }
+
+    fn result(self, total: Atom, code: &mut Prelude, vars: &mut Vars) -> Atom {
+        let Self::Real(_) = self else { return total };
+        let bits = reordered(total, code, vars);
+        code.op(vars, Op::Real(RealOp::FromBits(64)), &[bits], Kind::Real)
+    }
+}
+
+/// From the bits of a real to a word in the same order, and back.
+fn reordered(word: Atom, code: &mut Prelude, vars: &mut Vars) -> Atom {
+    let sign = code.int(vars, IntOp::ShiftRightSigned, word, Atom::Int(63));
+    let flipped = code.int(vars, IntOp::ShiftRight, sign, Atom::Int(1));
+    code.int(vars, IntOp::Xor, word, flipped)
+}
 
 /// Rewrites the functions that this block defines.
 pub fn flatten_reductions(
@@ -58,7 +110,7 @@ fn attempt(function: &Function, tree: Var, counts: bool, vars: &mut Vars) -> Opt
         &halving.leaf,
         &mut Copier::new(vars).with(&[start, extent], &[Atom::Var(index), one]),
     );
-    let may_retry = counts || operators.iter().any(|&(_, is_checked)| is_checked);
+    let may_retry = counts || operators.iter().any(|it| !matches!(it, Operator::Word(_)));
     let has_focus = leaf.any_transfer(&|transfer| matches!(transfer, Transfer::Focus(_)));
     (leaf.is_brief() && !has_focus && !(may_retry && leaf.any_op(&is_effect))).then_some(())?;
     let costs = if counts { Some(costs(&halving, &leaf, &combine)?) } else { None };
@@ -73,7 +125,8 @@ fn attempt(function: &Function, tree: Var, counts: bool, vars: &mut Vars) -> Opt
     before.require(vars, beyond_two, IntCC::UnsignedLessThan, Atom::Int(LARGEST - 1));
     before.require(vars, start, IntCC::UnsignedLessThan, Atom::Int(HIGHEST_START));
 
-    let [terms, totals, results] = [(); 3].map(|()| vars.fresh_all(&function.results));
+    let terms = vars.fresh_all(&function.results);
+    let [totals, results] = [(); 2].map(|()| vars.fresh_all(&vec![Kind::Word; terms.len()]));
     let mut turn = Prelude::default();
     turn.stmts.push(Stmt::Op(
         Some(next),
@@ -83,19 +136,8 @@ fn attempt(function: &Function, tree: Var, counts: bool, vars: &mut Vars) -> Opt
     turn.stmts.append(&mut leaf.stmts);
     turn.stmts.push(Stmt::Bind(terms.clone(), std::mem::take(&mut leaf.tail)));
     let (mut first, mut onward): (Atoms, Atoms) = ([start][..].into(), atoms_of(&[next]));
-    for ((&(how, is_checked), term), total) in
-        operators.iter().zip(atoms_of(&terms)).zip(atoms_of(&totals))
-    {
-        if is_checked {
-            let shifted = turn.int(vars, IntOp::Add, term, Atom::Int(LARGEST_TERM));
-            let is_small =
-                turn.compare(vars, shifted, IntCC::UnsignedLessThan, Atom::Int(2 * LARGEST_TERM));
-            turn.stmts.push(Stmt::Op(
-                None,
-                Op::Guard(Failure::Overflow, SiteId(0)),
-                [is_small][..].into(),
-            ));
-        }
+    for ((operator, term), total) in operators.iter().zip(atoms_of(&terms)).zip(atoms_of(&totals)) {
+        let (how, term) = operator.prepare(term, &mut turn, vars);
         first.push(Atom::Int(identity(how)?));
         onward.push(turn.int(vars, how, total, term));
     }
@@ -108,12 +150,14 @@ fn attempt(function: &Function, tree: Var, counts: bool, vars: &mut Vars) -> Opt
     let all =
         Transfer::Loop(Box::new(Loop { label, params, start: first, body, pace: Pace::Polled }));
 
-    let mut stmts = vec![Stmt::Bind(results.clone(), all)];
-    stmts.extend(costs.into_iter().flat_map(|costs| charge(costs, size, vars)));
-    let (body, give_up) = (
-        Block { stmts, tail: Transfer::Values(atoms_of(&results)) },
-        Transfer::Jump(tree, Atoms::new()),
-    );
+    let mut after = Prelude::default();
+    after.stmts.push(Stmt::Bind(results.clone(), all));
+    after.stmts.extend(costs.into_iter().flat_map(|costs| charge(costs, size, vars)));
+    let results = operators.iter().zip(atoms_of(&results));
+    let values =
+        results.map(|(operator, total)| operator.result(total, &mut after, vars)).collect();
+    let body = Block { stmts: after.stmts, tail: Transfer::Values(values) };
+    let give_up = Transfer::Jump(tree, Atoms::new());
     let whole = if may_retry {
         let caught = [Kind::Pointer, Kind::Word].map(|kind| vars.fresh(kind));
         Transfer::Try(Box::new(Try { body, caught, handler: give_up.clone().into() }))
@@ -140,9 +184,8 @@ fn identity(how: IntOp) -> Option<i64> {
     }
 }
 
-/// For each result, the operation that makes it from the same result of both halves, and whether that
-/// is a checked sum. Nothing else may fail or have an effect.
-fn operators(combine: &Block, [left, right]: &[Vec<Var>; 2]) -> Option<Vec<(IntOp, bool)>> {
+/// The operator of each result. Nothing else may fail or have an effect.
+fn operators(combine: &Block, [left, right]: &[Vec<Var>; 2]) -> Option<Vec<Operator>> {
     let Transfer::Values(results) = &combine.tail else { return None };
     let mut made = FxHashMap::default();
     for stmt in &combine.stmts {
@@ -160,8 +203,10 @@ fn operators(combine: &Block, [left, right]: &[Vec<Var>; 2]) -> Option<Vec<(IntO
             (made.get(&result.var()?)?, [left[at], right[at]].map(Atom::Var));
         (operands == [a, b] || operands == [b, a]).then_some(())?;
         match op {
-            Op::Checked(IntOp::Add, _) => Some((IntOp::Add, true)),
-            Op::Int(how) => identity(how).map(|_| (how, false)),
+            Op::Checked(IntOp::Add, _) => Some(Operator::CheckedSum),
+            Op::Real(RealOp::Max) => Some(Operator::Real(IntOp::Max)),
+            Op::Real(RealOp::Min) => Some(Operator::Real(IntOp::Min)),
+            Op::Int(how) => identity(how).map(|_| Operator::Word(how)),
             _ => None,
         }
     };
