@@ -18,6 +18,7 @@ mod interval;
 mod jump_threading;
 mod merge_tests;
 mod mutual_arguments;
+mod promote_refs;
 mod recursion;
 mod reductions;
 mod reuse;
@@ -53,6 +54,7 @@ pub enum Pass {
     Restructure,
     Simplify,
     HoistMutualArguments,
+    PromoteRefs,
     ChooseExtremes,
     Fuse,
     ReuseVectors,
@@ -72,12 +74,13 @@ pub enum Pass {
 
 impl Pass {
     /// Each pass, with its name on the command line.
-    pub const NAMED: [(&str, Pass); 19] = [
+    pub const NAMED: [(&str, Pass); 20] = [
         ("lower", Self::Lower),
         ("dead-code", Self::DeadCode),
         ("restructure", Self::Restructure),
         ("simplify", Self::Simplify),
         ("hoist-mutual-arguments", Self::HoistMutualArguments),
+        ("promote-refs", Self::PromoteRefs),
         ("choose-extremes", Self::ChooseExtremes),
         ("fuse", Self::Fuse),
         ("reuse-vectors", Self::ReuseVectors),
@@ -139,6 +142,9 @@ pub fn prepare(
         let may_select = options.grain.is_none();
         // An instrument that names lines or objects is told of the program as it was written.
         if !options.is_instrumented() || options.grain.is_some() {
+            if this.run(Pass::PromoteRefs)? {
+                this.settle()?;
+            }
             if (may_select && this.run(Pass::ChooseExtremes)?) | this.run(Pass::Fuse)? {
                 this.run(Pass::Simplify)?;
                 this.run(Pass::DeadCode)?;
@@ -254,6 +260,7 @@ impl<'a> Pipeline<'a> {
             Pass::Unroll => unroll::unroll,
             Pass::HoistLengths => hoist_lengths::hoist_lengths,
             Pass::HoistMutualArguments => mutual_arguments::hoist_mutual_arguments,
+            Pass::PromoteRefs => promote_refs::promote_refs,
             Pass::ChooseExtremes => if_conversion::choose_extremes,
             Pass::IfConvert => if_conversion::convert,
             Pass::Outline => granularity::outline,

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Rewrite;
+use super::halving::Halving;
 use super::interval::Interval;
 use crate::limits::deep;
 use crate::native::ir::{
@@ -102,8 +103,12 @@ pub fn reshape(function: &mut Function, own_uses: u32, vars: &mut Vars) -> Optio
 
 fn hoist_functions(function: &mut Function, own_uses: u32, vars: &mut Vars) -> bool {
     let (calls, mut passed) = survey(function, false);
-    for (passed, &param) in passed.iter_mut().zip(&function.params) {
-        *passed |= vars.kind(param) != Kind::Closure;
+    // Such a vector may then be fused. More than two would need a closure.
+    let kinds = vars.kinds(&function.params);
+    let vectors = (0..kinds.len()).filter(|&at| !passed[at] && kinds[at] == Kind::Vector).count();
+    let hoists_vectors = (1..=2).contains(&vectors) && Halving::of(function, vars).is_some();
+    for (passed, kind) in passed.iter_mut().zip(kinds) {
+        *passed |= kind != Kind::Closure && !(kind == Kind::Vector && hoists_vectors);
     }
     if calls < own_uses || passed.iter().all(|&passed| passed) {
         return false;

@@ -21,7 +21,8 @@ rewrites! {
     DropJoinParameter,
     ThreadJumps,
     MakeLoop,
-    /// The static argument transformation, on arguments that are functions.
+    /// The static argument transformation, on arguments that are functions, and on the vectors of a
+    /// recursion that halves a range.
     HoistFunctionArguments,
 
     // `simplify` and `granularity`.
@@ -58,6 +59,7 @@ rewrites! {
     NaturalDivision,
 
     HoistMutualArguments,
+    PromoteRef,
     FuseAfterDryRun,
     FuseIntoConsumer,
     ReuseVector,
