@@ -29,6 +29,9 @@ pub struct Turn<'a> {
     /// Whether this is within a `Bind`, whose every end goes on.
     in_binding: bool,
     saved_checks: usize,
+    /// How many of those are tests for the end of the loop, and whether the copy still has such a test.
+    saved_exits: usize,
+    may_leave: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +56,8 @@ impl<'a> Turn<'a> {
             is_certain: true,
             in_binding: false,
             saved_checks: 0,
+            saved_exits: 0,
+            may_leave: false,
         }
     }
 
@@ -71,6 +76,10 @@ impl<'a> Turn<'a> {
     }
 
     pub fn is_worthwhile(&self, copy: &Block) -> bool {
+        // A search often ends within a few turns, so it must save more than its other tests.
+        if self.may_leave {
+            return (self.saved_checks - self.saved_exits) * STATEMENTS_PER_CHECK >= copy.size();
+        }
         self.saved_checks * STATEMENTS_PER_CHECK >= copy.size()
             || !copy.any_op(&|op| !lanes::may_have(op))
     }
@@ -208,6 +217,7 @@ impl<'a> Turn<'a> {
 
     fn assume(&mut self, a: Motion, test: IntCC, b: Motion, ends_loop: bool) {
         self.saved_checks += 1;
+        self.saved_exits += usize::from(ends_loop);
         if a.is_fixed() && b.is_fixed() {
             // What the prelude reads next may depend on it.
             return self.motions.prelude.require(self.copier.vars, a.first, test, b.first);
@@ -296,6 +306,7 @@ impl<'a> Turn<'a> {
         let is_free = self.knowledge(subject).is_none();
         let arm = |this: &mut Self, arm: &Block| {
             this.is_certain = false;
+            this.may_leave |= !arm.fails() && !this.goes_on(arm);
             if is_free && this.goes_on(arm) { this.block(arm) } else { this.copier.block(arm) }
         };
         let subject = self.copier.atom(subject);
