@@ -64,8 +64,7 @@ impl RootVisitor for StackScan<'_> {
         self.scanned += 8;
         // SAFETY: a scan exists only while the world is stopped.
         unsafe {
-            let found = self.tracer.follow(word, &mut self.packet);
-            self.packet.extend(found);
+            self.tracer.follow(word, &mut self.packet);
             if self.packet.len() >= ROOTS_PER_PACKET {
                 self.marking.add(self.tracer, std::mem::take(&mut self.packet));
             }
@@ -264,8 +263,7 @@ impl Worker<'_> {
             unsafe {
                 for &position in globals {
                     let global = *(run.globals.start as *const usize).add(position);
-                    let found = tracer.follow(global, &mut packet);
-                    packet.extend(found);
+                    tracer.follow(global, &mut packet);
                 }
                 marking.add(tracer, std::mem::take(&mut packet));
             }

@@ -14,14 +14,17 @@ use crate::runtime::{arch, lock};
 
 /// Longer stretches are halved before they are scanned, so that they can be shared.
 const LONGEST_SCAN: usize = 2 << 10;
-/// How many objects are on their way into the cache at once.
-const LOOKAHEAD: usize = 16;
+/// How many objects are on their way into the cache at once. Sixteen were no faster.
+const LOOKAHEAD: usize = 8;
 /// The bytes that a marker scans between two looks at whether others need work.
 const SHARING_PERIOD: usize = 16 << 10;
 const WORTH_SHARING: usize = 4;
 
-/// The low bits of a `Grey` count its words. The rest hold an aligned address of up to 48 bits.
-const LENGTH_BITS: u32 = 19;
+/// No system maps its first page.
+const LOWEST_ADDRESS: usize = 4 << 10;
+const ADDRESS_BITS: u32 = 48;
+/// The low bits of a `Grey` count its words. The rest hold an aligned address.
+const LENGTH_BITS: u32 = usize::BITS - (ADDRESS_BITS - 3);
 const LONGEST_GREY: usize = 8 << (LENGTH_BITS - 1);
 
 /// Words that may point to unmarked objects. It is one word, which is quicker to push and pop.
@@ -81,33 +84,38 @@ pub struct Tracer {
 }
 
 impl Tracer {
-    /// Marks what the word points to, and gives that if it must be scanned. In rare cases it goes on
-    /// the stack instead.
+    /// Marks what the word points to, and pushes that if it must be scanned.
     ///
     /// # Safety
     /// The world must be stopped, and all that the tracer names alive.
     #[inline(always)]
-    pub unsafe fn follow(&self, word: usize, stack: &mut Vec<Grey>) -> Option<Grey> {
+    pub unsafe fn follow(&self, word: usize, stack: &mut Vec<Grey>) {
         let within = |[start, length]: [usize; 2]| word.wrapping_sub(start) < length;
         // SAFETY: the caller's promise.
         unsafe {
             if self.view.contains(word) {
-                let Reached { start, bytes, .. } = self.view.mark(word).filter(|it| it.points)?;
-                // Nearly every pointer is to the first word. A branch on that, unlike the division
-                // that found `start`, does not delay the next step along a list.
-                let first_word = word & !7;
-                if word - start < 8 && bytes <= LONGEST_GREY {
-                    return Some(Grey::new(first_word, bytes));
+                match self.view.mark(word) {
+                    Some(Reached { start, bytes: bytes @ ..=LONGEST_GREY, points: true }) => {
+                        stack.push(Grey::new(start, bytes))
+                    }
+                    Some(Reached { start, bytes, points: true }) => {
+                        push_covering(stack, start..start + bytes)
+                    }
+                    _ => {}
                 }
-                push_covering(stack, start..start + bytes);
             } else if within(self.code) {
                 (*(self.sightings as *const Sightings)).note(word);
             } else if within(self.static_closures) {
                 (*(self.sightings as *const Sightings)).note(*((word & !7) as *const usize));
             }
         }
-        None
     }
+}
+
+/// One test that bare constructors, reals, and small and negative numbers all fail.
+#[inline(always)]
+fn may_be_address(word: usize) -> bool {
+    (LOWEST_ADDRESS..1 << ADDRESS_BITS).contains(&word)
 }
 
 #[cold]
@@ -193,7 +201,7 @@ unsafe fn scan_some(tracer: Tracer, stack: &mut Vec<Grey>) -> MarkCounts {
             break;
         }
         let grey = queue[head % LOOKAHEAD];
-        let (mut start, mut end) = (grey.start(), grey.start() + grey.bytes());
+        let (start, mut end) = (grey.start(), grey.start() + grey.bytes());
         head += 1;
         while end - start > LONGEST_SCAN {
             let middle = start + (end - start) / 16 * 8;
@@ -201,18 +209,13 @@ unsafe fn scan_some(tracer: Tracer, stack: &mut Vec<Grey>) -> MarkCounts {
             end = middle;
         }
         scanned += end - start;
-        while start < end {
-            // SAFETY: the caller's promise.
-            match unsafe { tracer.follow((start as *const usize).read(), stack) } {
-                Some(grey) if tail - head < LOOKAHEAD => {
-                    arch::prefetch(grey.start());
-                    queue[tail % LOOKAHEAD] = grey;
-                    tail += 1;
+        // SAFETY: the caller's promise.
+        unsafe {
+            for &word in std::slice::from_raw_parts(start as *const usize, (end - start) / 8) {
+                if may_be_address(word) {
+                    tracer.follow(word, stack);
                 }
-                Some(grey) => stack.push(grey),
-                None => {}
             }
-            start += 8;
         }
     }
     stack.extend((head..tail).rev().map(|index| queue[index % LOOKAHEAD]));
