@@ -10,12 +10,13 @@ val pairs = Array.array (70, (fresh 0, 0.5))
 val copies = Array.array (300, fresh 0)
 val swapped = ref (fresh 0)
 val swappedWide = ref (1, single)
-fun knot k =
-  let
-    val a = fresh k
-    fun ping 0 = (pong, sum a) | ping n = (pong, pong (n - 1))
-    and pong 0 = k | pong n = #2 (ping (n - 1)) + #2 ((hd [ping]) 0)
-  in [fn n => #2 (ping n), pong] end
+datatype knot = Knot of int -> int * knot
+val tied = ref (Knot (fn _ => raise Fail "untied"))
+fun tie k =
+  let fun ping n = (n + k, Knot pong) and pong n = (n * k, Knot ping)
+  in tied := (if k mod 2 = 0 then Knot ping else Knot pong) end
+fun pull (0, _) = 0
+  | pull (n, Knot f) = case f n of (x, next) => x + pull (n - 1, next)
 fun turn k =
   let
     val () = single := fresh k
@@ -27,11 +28,11 @@ fun turn k =
     val _ = MLton.Parallel.compareAndSwap swappedWide (!swappedWide, (k, ref (fresh k)))
     val filled = Seq.tabulate (fn i => (churn (); fresh i)) 5
     val injected = Seq.inject (filled, Seq.tabulate (fn i => (2 * i, fresh k)) 2)
-    val tied = knot k
+    val () = tie k
     val _ = churn ()
   in
     sum (!single) + sum (#2 (!wide)) + sum (#3 (!wide)) + sum (!swapped) + sum (!(#2 (!swappedWide)))
-    + Seq.reduce op+ 0 (Seq.map sum injected) + sum (map (fn f => f 3) tied)
+    + Seq.reduce op+ 0 (Seq.map sum injected) + pull (3, !tied)
   end
 fun total array = Array.foldl (fn (xs, s) => s + sum xs) 0 array
 fun main n =

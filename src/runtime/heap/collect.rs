@@ -20,9 +20,13 @@ use crate::runtime::{Activity, lock};
 const WORTH_WAKING: usize = 128 << 10;
 /// Under eager collection, one allocation is let by for each this many bytes that are live or scanned.
 const EAGER_SCAN: usize = 8 << 10;
+/// And in turn this many more, since some faults need several young objects at once.
+const EAGER_PAUSES: [usize; 11] = [0, 0, 0, 1, 0, 0, 3, 0, 0, 0, 8];
 /// Under eager collection, one collection in this many is full; and after one in the second number,
 /// sparse blocks go to other classes. They have no common factor, so every combination comes up.
 const EAGER_PERIODS: [u64; 2] = [3, 7];
+/// A block takes about as long to sweep as this many bytes take to scan: 40 ns.
+const SWEPT_BLOCK_BYTES: usize = 100;
 /// The leader queues what it has found in the stacks whenever that is this many objects.
 const ROOTS_PER_PACKET: usize = 4 << 10;
 
@@ -126,7 +130,10 @@ impl Worker<'_> {
     pub(super) fn collect_if_eager(&self, top: *mut u64) {
         if self.run.options.eager_collection {
             let countdown = &self.allocator.eager_countdown;
-            let pause = |found: Collection| found.scanned.max(found.marked) / EAGER_SCAN;
+            let pause = |found: Collection| {
+                let extra = EAGER_PAUSES[self.run.collector.epoch() as usize % EAGER_PAUSES.len()];
+                extra + found.scanned.max(found.marked) / EAGER_SCAN
+            };
             countdown.set(match countdown.get() {
                 0 => self.collect(top, Need::default()).map_or(0, pause),
                 left => left - 1,
@@ -184,6 +191,10 @@ impl Worker<'_> {
         let is_eager = run.options.eager_collection;
         let [full_turn, gaps_turn] = EAGER_PERIODS.map(|it| collector.epoch().is_multiple_of(it));
         let is_full = must_be_full || if is_eager { full_turn } else { heap.wants_full(request) };
+        let [old_blocks, blocks] = {
+            let usage = lock(&heap.usage);
+            [usage.old_blocks, usage.free.taken()]
+        };
         let (mut counts, in_stacks) = self.mark_from_roots(is_full);
         if is_eager {
             heap.poison_dead();
@@ -215,6 +226,9 @@ impl Worker<'_> {
                 "collection"
             );
         }
+        // More threads collect less often, so they divide the sweeping of old blocks too.
+        counts.scanned += SWEPT_BLOCK_BYTES * blocks;
+        counts.shareable += SWEPT_BLOCK_BYTES * old_blocks;
         self.sample_collection(ended - started, counts);
         self.resume_sampling();
         found

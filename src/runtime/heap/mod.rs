@@ -63,6 +63,8 @@ struct Usage {
     instrument_bytes: isize,
     /// The spans that survived the last collection, which are those with marks.
     survivors: Vec<usize>,
+    /// The blocks in those.
+    old_blocks: usize,
     /// For each span, by its first block.
     census: Vec<Census>,
     pacer: Pacer,

@@ -121,6 +121,7 @@ impl Heap {
         }
         reusable.sort();
         usage.free.keep_only(&kept);
+        usage.old_blocks = usage.free.taken();
         marked
     }
 
