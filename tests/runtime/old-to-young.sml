@@ -23,7 +23,7 @@ fun turn k =
     val () = wide := (k, fresh k, fresh (2 * k))
     val () = ForkJoin.parfor 1 (0, 3) (fn j => Array.update (cells, 100 * j + k, fresh (k + j)))
     val () = Array.update (pairs, 69 - k, (fresh k, 1.5))
-    val () = Array.copy {src = Array.tabulate (2, fresh), dst = copies, di = 63 + 8 * k}
+    val () = Array.copy {src = Array.array (2, [k]), dst = copies, di = 63 + 8 * k}
     val _ = MLton.Parallel.compareAndSwap swapped (!swapped, fresh k)
     val _ = MLton.Parallel.compareAndSwap swappedWide (!swappedWide, (k, ref (fresh k)))
     val filled = Seq.tabulate (fn i => (churn (); fresh i)) 5
