@@ -53,7 +53,7 @@ impl Cards {
 }
 
 impl Heap {
-    /// Sets the cards of a span that has survived a collection, or that has been freed.
+    /// Sets the cards of a span in which objects have just been marked, or that has been freed.
     ///
     /// # Safety
     /// The world must be stopped.
@@ -67,7 +67,7 @@ impl Heap {
         }
     }
 
-    /// The parts of old objects that lie on dirty cards.
+    /// The parts of old objects that lie on dirty cards. Cleans those, as the parts are about to be scanned.
     ///
     /// # Safety
     /// The world must be stopped, and marking must not have begun.
@@ -96,6 +96,8 @@ impl Heap {
                 if cards == [CLEAN; CARDS_PER_BLOCK] {
                     continue;
                 }
+                // SAFETY: the caller's promise.
+                unsafe { self.cards.of_block(at).write([CLEAN; CARDS_PER_BLOCK]) };
                 for run in cards.chunk_by(|a, b| a == b) {
                     let dirty = at..at + run.len() * CARD;
                     at = dirty.end;

@@ -1,5 +1,6 @@
 //! After marking: counting what survived, freeing dead spans, and listing the others for reuse.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::classes::BLOCK;
@@ -11,8 +12,8 @@ use crate::runtime::lock;
 
 /// This many full collections in a row that gain little mean that memory has run out.
 const STARVATION: u32 = 3;
-/// A sweep visits every block, in about the time that it takes to allocate this many bytes.
-const SWEEP_BYTES_PER_BLOCK: usize = 1 << 10;
+/// A collection visits every span. That takes a twentieth of the time of allocating this many bytes.
+const WINDOW_PER_SPAN: usize = 8 << 10;
 /// Under eager collection, dead objects are filled with this. A word of it is no address or length.
 const POISON: u8 = 0xdb;
 
@@ -105,7 +106,9 @@ impl Heap {
                 if span.changed != 0 {
                     *census = self.take_census(span, &mut leftovers);
                 }
-                self.reset_cards(&span, census.bytes > 0);
+                if span.changed != 0 || census.bytes == 0 {
+                    self.reset_cards(&span, census.bytes > 0);
+                }
                 if census.bytes == 0 {
                     self.space.describe(span.extent(), BlockSpan::default());
                 } else {
@@ -114,7 +117,10 @@ impl Heap {
                     }
                     marked += census.bytes;
                     usage.survivors.push(block);
-                    kept.push(span.extent());
+                    match kept.last_mut() {
+                        Some(Range { end, .. }) if *end == block => *end = span.extent().end,
+                        _ => kept.push(span.extent()),
+                    }
                 }
                 block = span.extent().end;
             }
@@ -152,7 +158,9 @@ impl Heap {
             usage.starved = if spent < found.scanned / 8 { usage.starved + 1 } else { 0 };
         }
         let window = usage.pacer.next_window(&Collection { spent, outside, ..found });
-        self.window.store(window.max(usage.free.extent() * SWEEP_BYTES_PER_BLOCK), Relaxed);
+        // It also passes over each free block, and over the cards of each block of a long vector.
+        let least = usage.survivors.len().max(usage.free.extent() / 8) * WINDOW_PER_SPAN;
+        self.window.store(window.max(least.min(headroom(found.marked) / 4)), Relaxed);
         // Only whole blocks serve large objects and stacks, so most of what the limit leaves stays whole.
         let unfilled = (headroom(found.marked) / 2)
             .max(2 * usage.pacer.least_window())
