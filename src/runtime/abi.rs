@@ -166,7 +166,7 @@ pub const RANGE_PAYLOAD: usize = 4;
 /// |---|---|---|
 /// | `poll` | | Whatever the worker was interrupted for |
 /// | `refill` | class | Replies with one cell, and refills that cursor |
-/// | `allocate` | length, `2 * stride + holds_pointers` | Replies with `8 + length * stride` bytes, the first word set to the length. A length that memory could not hold at one byte or more each is a limit |
+/// | `allocate` | length, `2 * stride + holds_pointers` | Replies with `8 + length * stride` bytes, the first word set to the length, and the rest zeroed if it holds pointers. It may poll. A length that memory could not hold at one byte or more each is a limit |
 /// | `allocate_with_header` | The same | The same, with 8 bytes more, for the header of a shadow |
 /// | `join_fork` | record | Replies 1 if nobody took the right part, which the code then runs. Otherwise waits for it, adds its work and slack, takes on its status and exception, and replies 0 |
 /// | `join_range` | record | Runs or awaits the pieces from left to right, as far as the first that fails, whose status it takes; cancels the rest. Adds their work, and the greatest of their depths |

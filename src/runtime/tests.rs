@@ -398,3 +398,23 @@ fn garbage_is_reused_around_a_long_list_and_a_large_vector() {
         assert_eq!(value, 100_000 * 99_999 / 2 + 30_000);
     }
 }
+
+#[test]
+fn a_long_vector_of_pointers_starts_zeroed_in_reused_memory() {
+    fn stale_words(task: Task, length: u64) -> Answer {
+        let mut stale = 0;
+        for _ in 0..8 {
+            let vector = task.service(services::allocate, length, 2 * 8 + 1)?;
+            for index in (1..=length).rev().step_by(509) {
+                stale += u64::from(load(vector, index) != 0);
+                store(vector, index, 1);
+            }
+            stale += u64::from(load(vector, 0) != length);
+        }
+        Ok(stale)
+    }
+    let both: Body = |task, n| task.fork((stale_words, n), (stale_words, n)).map(|(a, b)| a + b);
+    expect_value(both, 200_001, 0);
+    let cancelled: Body = |task, _| Ok(task.fork((fail_late, 1), (stale_words, 2_000_000))?.0);
+    expect_exception(&Limits::default(), cancelled, 1);
+}

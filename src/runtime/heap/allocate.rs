@@ -139,7 +139,13 @@ impl Worker<'_> {
             address
         } else {
             self.collect_if_eager(top);
-            self.obtain(top, bytes, |overdraw| self.large(bytes, pointers, overdraw))?
+            let (address, stale) =
+                self.obtain(top, bytes, |overdraw| self.large(bytes, pointers, overdraw))?;
+            if pointers {
+                // SAFETY: the object is this worker's.
+                unsafe { self.clear(top, address, stale as u64)? };
+            }
+            address
         };
         // SAFETY: the object is this worker's.
         unsafe { (address as *mut u64).write(length) };
@@ -174,17 +180,13 @@ impl Worker<'_> {
         self.obtain(top, 0, |_| self.heap.charge_instrument(0).then_some(()))
     }
 
-    fn large(&self, bytes: usize, pointers: bool, overdraw: bool) -> Option<u64> {
+    /// Also gives how many bytes, from the first on, may hold old contents.
+    fn large(&self, bytes: usize, pointers: bool, overdraw: bool) -> Option<(u64, usize)> {
         let (blocks, used) = self.take_blocks(bytes.div_ceil(BLOCK), overdraw)?;
         let address = self.begin_span(BlockSpan::new(blocks, bytes, usize::from(pointers))).next;
-        if pointers {
-            self.expect_delay();
-            // SAFETY: the object is this worker's.
-            unsafe { (address as *mut u8).write_bytes(0, bytes.min(used * BLOCK)) };
-        }
         self.allocator.handed.update(|handed| handed + bytes as u64);
         self.note_if_eager(address, bytes);
-        Some(address)
+        Some((address, bytes.min(used * BLOCK)))
     }
 
     /// Finds free cells, or `None` if it is time to collect. `overdraw` ignores the window.

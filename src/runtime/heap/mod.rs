@@ -3,6 +3,7 @@
 mod allocate;
 mod cards;
 mod classes;
+mod clear;
 mod collect;
 mod free;
 mod leftovers;

@@ -135,6 +135,12 @@ impl Worker<'_> {
         self.resume_sampling();
     }
 
+    /// Brings the next beat forward, for the runtime's own code that takes about this much work's time.
+    pub fn hasten_beat(&self, work: u64) {
+        self.countdown().update(|left| left.wrapping_sub(work));
+        self.uncounted().update(|before| before + work);
+    }
+
     /// Says that the time until the next pause is the program's own, however long it is.
     #[inline]
     pub fn expect_delay(&self) {
