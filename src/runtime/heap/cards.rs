@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use super::Heap;
 use super::classes::{BLOCK, holds_pointers};
 use super::mark::Grey;
-use super::space::{BlockSpan, MARKED};
+use super::space::{BlockSpan, EACH_BYTE, MARKED};
 use crate::runtime::abi::{CARD_BITS, CardTable};
 use crate::runtime::lock;
 use crate::runtime::mapping::Mapping;
@@ -93,7 +93,9 @@ impl Heap {
                 let mut at = self.space.address(block);
                 // SAFETY: the caller's promise.
                 let cards = unsafe { self.cards.of_block(at).read() };
-                if cards == [CLEAN; CARDS_PER_BLOCK] {
+                // Comparing the arrays would call `memcmp`, which took most of a minor collection.
+                let words = cards.as_chunks::<8>().0.iter().map(|&it| u64::from_ne_bytes(it));
+                if words.fold(u64::MAX, |all, word| all & word) == EACH_BYTE * u64::from(CLEAN) {
                     continue;
                 }
                 // SAFETY: the caller's promise.

@@ -12,8 +12,9 @@ use crate::runtime::lock;
 
 /// This many full collections in a row that gain little mean that memory has run out.
 const STARVATION: u32 = 3;
-/// A collection visits every span. That takes a twentieth of the time of allocating this many bytes.
-const WINDOW_PER_SPAN: usize = 8 << 10;
+/// A collection visits every span, in about a tenth of the time that allocating this many bytes takes.
+/// Four times as much was slower, as the window then left the cache.
+const WINDOW_PER_SPAN: usize = 2 << 10;
 /// Under eager collection, dead objects are filled with this. A word of it is no address or length.
 const POISON: u8 = 0xdb;
 
@@ -159,7 +160,7 @@ impl Heap {
         }
         let window = usage.pacer.next_window(&Collection { spent, outside, ..found });
         // It also passes over each free block, and over the cards of each block of a long vector.
-        let least = usage.survivors.len().max(usage.free.extent() / 8) * WINDOW_PER_SPAN;
+        let least = usage.survivors.len().max(usage.free.extent() / 2) * WINDOW_PER_SPAN;
         self.window.store(window.max(least.min(headroom(found.marked) / 4)), Relaxed);
         // Only whole blocks serve large objects and stacks, so most of what the limit leaves stays whole.
         let unfilled = (headroom(found.marked) / 2)
