@@ -56,10 +56,12 @@ impl<'t> PhaseTraffic<'t> {
         PhaseTraffic { transfers: &traffic.transfers, weight: traffic.weight, work }
     }
 
-    /// The bytes that no cache holds, when so many cores are busy.
+    /// The bytes that no cache holds, when so many cores are busy. Those that a distant cache holds count
+    /// as the bytes that memory would give in the same time.
     pub fn bytes(&self, busy: f64, memory: &Memory) -> f64 {
-        let sharers = busy.min(memory.cores_per_cache as f64);
-        let caches = (busy / sharers).ceil();
+        // The system spreads threads over the caches.
+        let caches = busy.min(memory.caches);
+        let sharers = busy / caches;
         let piece = if busy > 1.0 { self.work / (PIECES_A_THREAD * busy) } else { f64::MAX };
         let misses = |it: &Transfer| {
             let beyond = |capacity: f64| {
@@ -71,7 +73,8 @@ impl<'t> PhaseTraffic<'t> {
                 beyond(memory.core_cache + memory.cache / sharers)
             } else if it.is_exclusive && it.since_touched as f64 >= piece {
                 // Any thread may have had it last, under any of the caches.
-                1.0 - (1.0 - beyond(caches * memory.cache + busy * memory.core_cache)) / caches
+                let evicted = beyond(caches * memory.cache + busy * memory.core_cache);
+                evicted + (1.0 - evicted) * (1.0 - 1.0 / caches) * memory.remoteness
             } else {
                 beyond(memory.core_cache + memory.cache)
             }
@@ -130,29 +133,30 @@ mod tests {
     const MEMORY: Memory = Memory {
         bandwidth: 100.0,
         core_bandwidth: 10.0,
+        remoteness: 2.0,
         cache: 32e6,
-        cores_per_cache: 16,
+        caches: 4.0,
         core_cache: 0.0,
     };
 
-    /// The share of such transfers that miss on 1, 16 and 64 cores, in a phase with a work of 10^9.
+    /// The share of such transfers that miss on 1, 4 and 64 cores, in a phase with a work of 10^9.
     fn misses(distance: u64, since: [u64; 2], is_exclusive: bool) -> [f64; 3] {
         let [since_touched, since_written] = since;
         let transfers = &[Transfer { at: 0, distance, since_touched, since_written, is_exclusive }];
         let traffic = PhaseTraffic { transfers, weight: 1.0, work: 1e9 };
-        [1.0, 16.0, 64.0].map(|busy| traffic.bytes(busy, &MEMORY))
+        [1.0, 4.0, 64.0].map(|busy| traffic.bytes(busy, &MEMORY))
     }
 
     #[test]
     fn threads_divide_the_cache_for_their_own_data_and_share_it_for_what_they_only_read() {
-        assert_eq!(misses(8_000_000, [1000, 1000], true), [0.0, 1.0, 1.0]);
+        assert_eq!(misses(8_000_000, [1000, 1000], true), [0.0, 0.0, 1.0]);
         assert_eq!(misses(8_000_000, [1000, u64::MAX], false), [0.0; 3]);
         assert_eq!(misses(800_000_000, [1000, u64::MAX], false), [1.0; 3]);
     }
 
     #[test]
     fn what_another_phase_wrote_is_mostly_under_another_cache() {
-        assert_eq!(misses(8_000_000, [1 << 30, 1 << 30], true), [0.0, 0.0, 0.75]);
+        assert_eq!(misses(8_000_000, [1 << 30, 1 << 30], true), [0.0, 1.5, 1.5]);
     }
 
     #[test]

@@ -83,6 +83,13 @@ impl Model {
         Model { data, depth_left: 1.0 }
     }
 
+    /// The same, on cores that were found to slow down so. Those for more cores stay as they were.
+    pub fn with_slowdown(&self, mut slowdown: Vec<(usize, f64)>) -> Model {
+        let most = slowdown.last().map_or(1, |it| it.0);
+        slowdown.extend(self.target().slowdown.iter().filter(|it| it.0 > most));
+        Model::on(Arc::clone(self.samples()), Target { slowdown, ..self.target().clone() })
+    }
+
     pub fn samples(&self) -> &Arc<Samples> {
         &self.data.samples
     }

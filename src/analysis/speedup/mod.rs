@@ -32,9 +32,9 @@ const NOISY: f64 = 0.05;
 const TOO_SHORT: f64 = 1e-3;
 /// In a run of fewer seconds than this, a cold start would show on the timeline.
 const WORTH_WARMING: f64 = 2.0;
-/// Cores that are never better than this share of one alone are worth a warning. A clock that slows
-/// when all are busy takes less.
-const WHOLE_CORE: f64 = 0.75;
+/// A greater slowdown of the control is worth a warning. A clock that slows when all cores are busy
+/// takes less.
+const SHARED_HARDWARE: f64 = 0.33;
 
 #[derive(Clone, Debug)]
 pub struct TimingPlan {
@@ -142,16 +142,16 @@ pub fn measure(
     let counts = thread_counts::in_order([&plan.threads[..], &plan.also_predicted].concat());
     let samples = Arc::new(Samples::take(invocation, &counts, progress)?.0);
     let here = Model::new(&samples, None, progress)?;
-    let model = match &plan.target {
-        Some(target) => Model::new(&samples, Some(target), progress)?,
-        None => here.clone(),
-    };
+    let on_target = plan.target.as_ref().map(|it| Model::new(&samples, Some(it), progress));
+    let on_target = on_target.transpose()?;
 
     let mut threads = [&[1], &plan.threads[..]].concat();
     threads.dedup();
     let mut runner = NativeRunner::new(invocation, &threads, &first.ending, progress)?;
     let rounds = rounds::sample(&mut runner, plan.runs, plan.budget)?;
-    let configs = &rounds.configs;
+    let (configs, slowdown) = (&rounds.configs, slowdown(&threads, &rounds));
+    let here = here.with_slowdown(slowdown.clone());
+    let model = on_target.unwrap_or_else(|| here.clone());
 
     let sequential_seconds = Estimate::median(&configs[SEQUENTIAL_CONFIG].seconds()).value;
     let parallel = &configs[SEQUENTIAL_CONFIG + 1..];
@@ -178,7 +178,7 @@ pub fn measure(
     };
     let mut rows: Vec<SpeedupRow> = threads.iter().zip(parallel).map(row).collect();
     let one_thread_seconds = rows[0].seconds;
-    let mut warnings = timing_warnings(&rows, &rounds);
+    let mut warnings = timing_warnings(&rows, rounds.shortfall, &slowdown);
     let forecasts: Vec<_> =
         plan.threads.iter().map(|&count| (count, here.forecast(count))).collect();
     warnings.extend(here.warnings(&forecasts));
@@ -207,26 +207,36 @@ pub fn measure(
     })
 }
 
+/// For each number of threads that had a core each, the share by which the control was slower than on one.
+fn slowdown(threads: &[usize], rounds: &Rounds) -> Vec<(usize, f64)> {
+    let controls = &rounds.controls[SEQUENTIAL_CONFIG + 1..];
+    let of = |(&threads, control): (&usize, &Option<f64>)| {
+        Some((threads, ((*control)? / controls[0]? - 1.0).max(0.0)))
+    };
+    threads.iter().zip(controls).skip(1).filter_map(of).collect()
+}
+
 /// `rows` starts with one thread.
-fn timing_warnings(rows: &[SpeedupRow], rounds: &Rounds) -> Vec<String> {
+fn timing_warnings(
+    rows: &[SpeedupRow],
+    shortfall: Option<f64>,
+    slowdown: &[(usize, f64)],
+) -> Vec<String> {
     let within = || rows.iter().filter(|row| !row.oversubscribed);
     let spread = within().map(|row| (row.high - row.low) / 2.0 / row.speedup).fold(0.0, f64::max);
     let mut warnings = Vec::new();
-    let controls = &rounds.controls[SEQUENTIAL_CONFIG + 1..];
-    let widest = within().count() - 1;
-    let (threads, each) = (rows[widest].threads, controls[0].div_duration_f64(controls[widest]));
-    if let Some(share) = rounds.shortfall {
+    if let Some(share) = shortfall {
         warnings.push(format!(
             "the machine was busy in nearly every round, and gave as little as {:.0}% of its cores in \
              those that were kept, so times are too long and speedups unreliable; measure again on a \
              quiet machine",
             100.0 * share.max(0.0)
         ));
-    } else if each < WHOLE_CORE {
+    } else if let Some(&(threads, slowdown)) = slowdown.last().filter(|it| it.1 > SHARED_HARDWARE) {
         warnings.push(format!(
             "even {threads} independent copies of a fixed kernel gain only {:.1} times here, so the cores \
              share hardware, and no program can be expected to gain more",
-            each * threads as f64
+            threads as f64 / (1.0 + slowdown)
         ));
     }
     if rows[0].seconds < TOO_SHORT {
@@ -235,7 +245,7 @@ fn timing_warnings(rows: &[SpeedupRow], rounds: &Rounds) -> Vec<String> {
              says little; give it a larger input"
                 .to_owned(),
         );
-    } else if spread > NOISY && rounds.shortfall.is_none() {
+    } else if spread > NOISY && shortfall.is_none() {
         warnings.push(format!(
             "the timings are noisy: a speedup is known only to ±{:.0}%. The machine gave its cores \
              in these rounds, so the cause is the program's schedule, or others' use of memory; raise \

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use super::interval::Estimate;
-use crate::analysis::median::median_by_key;
+use crate::analysis::median::{lower_quartile, median, median_by_key};
 use crate::error::Error;
 use crate::runtime::Statistics;
 
@@ -20,8 +20,9 @@ const MOST_ROUNDS: usize = 60;
 /// The spread at which more rounds would add little.
 const NARROW_ENOUGH: f64 = 0.015;
 
-/// A round is disturbed if some run had less than this share of its cores.
-const UNDISTURBED: f64 = 0.9;
+/// A round is disturbed if some run had less than this share of its cores. A shared machine's cores vary
+/// by a tenth at the best of times.
+const UNDISTURBED: f64 = 0.85;
 /// At most so many rounds are made for each that is wanted.
 const MOST_TRIES: usize = 3;
 
@@ -33,8 +34,8 @@ pub trait Runner {
     /// Round 0 is the warm-up.
     fn announce(&self, round: usize, config: usize);
     fn run(&mut self, config: usize) -> Result<Statistics, Error>;
-    /// The time of a fixed kernel, with an independent copy on each of the configuration's threads.
-    fn control(&mut self, config: usize) -> Duration;
+    /// The seconds of a fixed kernel, with an independent copy on each of the configuration's threads.
+    fn control(&mut self, config: usize) -> Option<f64>;
     /// How long the threads have waited for a core so far, divided by the configuration's number.
     fn kept_waiting(&self, config: usize) -> Duration;
     /// The time since the runner was made.
@@ -59,17 +60,17 @@ impl Timings {
 /// One configuration in one round.
 struct Sample {
     run: Statistics,
-    /// The slower of the controls before and after, and the share of the time that the threads were
-    /// kept waiting. Both are zero where there are more threads than cores.
-    control: Duration,
+    /// The mean of the controls before and after, unless there are more threads than cores.
+    control: Option<f64>,
+    /// The share of the time that the threads were kept waiting.
     waited: f64,
 }
 
 pub struct Rounds {
     /// For each configuration, its samples in the rounds that were kept.
     pub configs: Vec<Timings>,
-    /// For each configuration, its control at best.
-    pub controls: Vec<Duration>,
+    /// For each configuration, the median of its controls in those rounds.
+    pub controls: Vec<Option<f64>>,
     pub dropped: usize,
     /// The share of its cores that the worst kept round had, if that round was disturbed.
     pub shortfall: Option<f64>,
@@ -78,16 +79,16 @@ pub struct Rounds {
 impl Rounds {
     /// The undisturbed rounds; but no fewer than `least` nor more than `most`, the quietest first.
     fn choose(made: &[Vec<Sample>], least: usize, most: usize) -> Rounds {
-        let best = |config| {
-            made.iter().filter_map(|round| round.get(config)).map(|it: &Sample| it.control).min()
-        };
-        let controls: Vec<Duration> = (0..).map_while(best).collect();
-        let share = |(sample, best): (&Sample, &Duration)| {
-            (1.0 - sample.waited).min(best.div_duration_f64(sample.control))
+        let configs = made.first().map_or(0, Vec::len);
+        let usual = |config: usize| lower_quartile(made.iter().filter_map(|it| it[config].control));
+        let usual: Vec<Option<f64>> = (0..configs).map(usual).collect();
+        let share = |(sample, usual): (&Sample, &Option<f64>)| match sample.control.zip(*usual) {
+            Some((control, usual)) => (1.0 - sample.waited).min(usual / control),
+            None => 1.0,
         };
         let shares: Vec<f64> = made
             .iter()
-            .map(|round| round.iter().zip(&controls).map(share).fold(1.0, f64::min))
+            .map(|round| round.iter().zip(&usual).map(share).fold(1.0, f64::min))
             .collect();
         let mut kept: Vec<usize> = (0..made.len()).collect();
         kept.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
@@ -96,7 +97,9 @@ impl Rounds {
         kept.sort_unstable();
         let timings =
             |config: usize| Timings(kept.iter().map(|&it| made[it][config].run.clone()).collect());
-        let configs = (0..controls.len()).map(timings).collect();
+        let control =
+            |config: usize| median(kept.iter().filter_map(|&it| made[it][config].control));
+        let (configs, controls) = (0..configs).map(|it| (timings(it), control(it))).unzip();
         Rounds { configs, controls, dropped: made.len() - kept.len(), shortfall }
     }
 }
@@ -144,14 +147,12 @@ pub fn sample(
 }
 
 fn time(runner: &mut impl Runner, config: usize, batch: u32) -> Result<Sample, Error> {
-    let is_watched = runner.needs_precision(config);
-    let before = is_watched.then(|| runner.control(config));
+    let before = runner.needs_precision(config).then(|| runner.control(config)).flatten();
     let (waiting, start) = (runner.kept_waiting(config), runner.clock());
     let runs = (0..batch).map(|_| runner.run(config)).collect::<Result<_, _>>()?;
     let elapsed = runner.clock() - start;
     let waited = runner.kept_waiting(config).saturating_sub(waiting).div_duration_f64(elapsed);
-    let (control, waited) =
-        before.map_or_else(Default::default, |before| (before.max(runner.control(config)), waited));
+    let control = before.and_then(|before| Some(before.midpoint(runner.control(config)?)));
     Ok(Sample { run: Timings(runs).median_run(), control, waited })
 }
 
@@ -197,8 +198,8 @@ mod tests {
             self.now += elapsed;
             Ok(Statistics { elapsed, ..Statistics::default() })
         }
-        fn control(&mut self, _: usize) -> Duration {
-            Duration::from_micros((self.control)(self.order.len()))
+        fn control(&mut self, _: usize) -> Option<f64> {
+            Some((self.control)(self.order.len()) as f64)
         }
         fn kept_waiting(&self, _: usize) -> Duration {
             Duration::from_micros((0..self.order.len()).map(self.waits).sum())

@@ -18,8 +18,8 @@ use crate::runtime::{self, Pool, Statistics};
 /// The configuration of the sequential build. Number `n + 1` is the parallel build on `threads[n]`.
 pub const SEQUENTIAL_CONFIG: usize = 0;
 
-/// About a millisecond, which is little beside a run.
-const CONTROL_BURSTS: usize = 12;
+/// About two milliseconds, which is little beside a run.
+const CONTROL_BURSTS: usize = 16;
 const CONTROL_BUDGET: Duration = Duration::from_millis(5);
 
 pub struct NativeRunner<'a> {
@@ -133,11 +133,8 @@ impl Runner for NativeRunner<'_> {
         Ok(run.statistics)
     }
 
-    fn control(&mut self, config: usize) -> Duration {
-        // The first bursts meet the last run's threads on their way to sleep.
-        let bursts = bursts::control(self.threads_of(config), CONTROL_BURSTS, CONTROL_BUDGET);
-        let settled = &bursts[bursts.len() / 4..];
-        settled.iter().map(|it| it.all).sum::<Duration>() / settled.len().max(1) as u32
+    fn control(&mut self, config: usize) -> Option<f64> {
+        bursts::control(self.threads_of(config), CONTROL_BURSTS, CONTROL_BUDGET)
     }
 
     fn kept_waiting(&self, config: usize) -> Duration {

@@ -8,14 +8,15 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use crate::analysis::median::median;
 use crate::runtime::settle_apart;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Burst {
     /// From the first start to the last end.
     pub all: Duration,
-    /// Of the calling thread alone.
-    pub first: Duration,
+    /// Of one thread.
+    pub mean: Duration,
 }
 
 /// Up to `count` bursts, of which none begins after `budget`. `prepare` makes each thread's work. There
@@ -58,7 +59,8 @@ pub fn together<W: FnMut()>(
     let span = |burst: usize| {
         let times: Vec<_> = all.iter().map(|times| times.get(burst)).collect::<Option<_>>()?;
         let all = times.iter().map(|it| it.1).max()? - times.iter().map(|it| it.0).min()?;
-        times.last().map(|(start, end)| Burst { all, first: *end - *start })
+        let sum: Duration = times.iter().map(|(start, end)| *end - *start).sum();
+        Some(Burst { all, mean: sum / times.len() as u32 })
     };
     (0..).map_while(span).collect()
 }
@@ -66,14 +68,16 @@ pub fn together<W: FnMut()>(
 /// The time of one burst of `control` on a core of speed 1. Stored descriptions depend on both.
 pub const CONTROL_SECONDS: f64 = 100e-6;
 
-/// Bursts in which each thread computes by itself.
-pub fn control(threads: usize, count: usize, budget: Duration) -> Vec<Burst> {
+/// The seconds that a thread typically takes for a burst in which each computes by itself.
+pub fn control(threads: usize, count: usize, budget: Duration) -> Option<f64> {
     /// Its calls and branches keep a core about as busy as programs do, so it slows as they do when
     /// another thread shares the core.
     fn fib(n: u64) -> u64 {
         if black_box(n) < 2 { n } else { fib(n - 1) + fib(n - 2) }
     }
-    together(threads, count, budget, || Some(|| _ = black_box(fib(22))))
+    let bursts = together(threads, count, budget, || Some(|| _ = black_box(fib(22))));
+    // The first bursts meet cores that are still waking, and other threads on their way to sleep.
+    median(bursts[bursts.len() / 4..].iter().map(|it| it.mean.as_secs_f64()))
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use memmap2::MmapMut;
 
-use super::bursts::{self, Burst, together};
+use super::bursts::{Burst, CONTROL_SECONDS, control, together};
 use super::{Description, Key, NANOS, prices};
 use crate::analysis::median::{lower_quartile, median};
 use crate::analysis::system::{Caches, SystemInfo};
@@ -26,8 +26,6 @@ const THOROUGH: u32 = 25;
 const LEAST_BURSTS: usize = 8;
 /// The bursts in each turn of one core alone and of several.
 const TURN: usize = 6;
-/// On a shared machine, cores that do not slow each other have seemed to by up to this much.
-const NOISE: f64 = 0.04;
 
 /// Two threads on one core each take at least this much longer, and two cores of their own never do.
 const SHARED_CORE: f64 = 1.4;
@@ -95,6 +93,7 @@ impl<'p> Here<'p> {
     pub fn get(&mut self, key: Key) -> Result<f64, Error> {
         let group = match key {
             Key::Cores | Key::Cache | Key::CoresPerCache | Key::CoreCache => Group::Layout,
+            Key::Remoteness => return Ok(1.0),
             Key::Speed => Group::Speed,
             Key::Bandwidth | Key::CoreBandwidth => Group::Memory,
             Key::Wake | Key::Steal | Key::Collection | Key::Allocation => Group::Prices,
@@ -188,39 +187,32 @@ fn undisturbed(budget: Duration, bursts: impl Fn(Duration) -> Vec<Burst>) -> Opt
 
 /// The median, as that is the speed at which programs have been timed.
 fn speed(budget: Duration) -> Option<f64> {
-    Some(bursts::CONTROL_SECONDS / typical_control(1, usize::MAX, 2 * budget)?)
-}
-
-fn typical_control(threads: usize, count: usize, budget: Duration) -> Option<f64> {
-    let bursts = bursts::control(threads, count, budget);
-    median(bursts.iter().skip(1).map(|it| it.first.as_secs_f64()))
+    Some(CONTROL_SECONDS / control(1, usize::MAX, 2 * budget)?)
 }
 
 /// A virtual machine's host may put two of its cores on one, and parts them once both have been busy for
 /// a while. This keeps them so until then. Cores that are known to be hardware threads stay as they are.
 fn await_separate_cores(cores: usize) {
     let are_threads = Caches::describe().is_some_and(|it| it.threads_per_core > 1);
-    let Some(alone) = typical_control(1, TURN, QUICK).filter(|_| !are_threads) else { return };
+    let Some(alone) = control(1, TURN, QUICK).filter(|_| !are_threads) else { return };
     let start = Instant::now();
     for count in [TURN].into_iter().chain(std::iter::repeat(usize::MAX)) {
-        let together = typical_control(cores, count, 2 * QUICK);
+        let together = control(cores, count, 2 * QUICK);
         if together.is_none_or(|it| it < SHARED_CORE * alone) || start.elapsed() > LONGEST_WAIT {
             return;
         }
     }
 }
 
-/// One core takes turns alone and beside others, so that a change in its speed affects both alike. Only
-/// what three pairs of turns in four show is believed.
+/// One core takes turns alone and beside others, so that a change in its speed affects both alike.
 fn slowdown(busy: usize, budget: Duration) -> Option<f64> {
-    let turn = |threads| typical_control(threads, TURN, budget);
+    let turn = |threads| control(threads, TURN, budget);
     let (start, mut ratios) = (Instant::now(), Vec::new());
     while start.elapsed() < if ratios.len() < LEAST_BURSTS { 16 * budget } else { 2 * budget } {
         let ratio = turn(busy).zip(turn(1)).map(|(together, alone)| together / alone);
         ratios.extend(ratio);
     }
-    let slowdown = lower_quartile(ratios)? - 1.0;
-    Some(if slowdown < NOISE { 0.0 } else { slowdown })
+    Some((median(ratios)? - 1.0).max(0.0))
 }
 
 /// Of all the cores, and of one.

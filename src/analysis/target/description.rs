@@ -30,6 +30,7 @@ pub enum Key {
     Cache,
     CoresPerCache,
     CoreCache,
+    Remoteness,
     Wake,
     Steal,
     Collection,
@@ -52,7 +53,7 @@ const RATE: Unit = Unit { words: "bytes a second", least: 1e5, most: 1e21, examp
 const BYTES: Unit = Unit { words: "bytes", least: 1024.0, most: 1e15, example: "32e6" };
 const SECONDS: Unit = Unit { words: "seconds", least: 0.0, most: 1.0, example: "2e-6" };
 
-const KEYS: [(Key, &str, Unit, &str); 11] = [
+const KEYS: [(Key, &str, Unit, &str); 12] = [
     (Key::Cores, "cores", CORES, "threads that can run at once"),
     (
         Key::Speed,
@@ -65,6 +66,12 @@ const KEYS: [(Key, &str, Unit, &str); 11] = [
     (Key::Cache, "cache", BYTES, "bytes in one last-level cache"),
     (Key::CoresPerCache, "cores_per_cache", CORES, "cores that share it"),
     (Key::CoreCache, "core_cache", BYTES, "bytes of cache that each core has to itself"),
+    (
+        Key::Remoteness,
+        "remoteness",
+        RATIO,
+        "a line from another such cache, against one from memory",
+    ),
     (Key::Wake, "wake", SECONDS, "seconds to wake the other workers"),
     (Key::Steal, "steal", SECONDS, "seconds for one steal"),
     (Key::Collection, "collection", SECONDS, "seconds to stop two workers for a collection"),

@@ -32,9 +32,11 @@ pub struct Memory {
     /// With all cores together, and with one alone.
     pub bandwidth: f64,
     pub core_bandwidth: f64,
-    /// The bytes of one last-level cache, the cores that share it, and each core's own bytes.
+    /// How many times as long a line takes to come from under another last-level cache.
+    pub remoteness: f64,
+    /// The bytes of one last-level cache, the number of those, and each core's own bytes.
     pub cache: f64,
-    pub cores_per_cache: usize,
+    pub caches: f64,
     pub core_cache: f64,
 }
 
@@ -74,8 +76,9 @@ impl Target {
             bandwidth: given(Key::Bandwidth).map_or(TYPICAL_BANDWIDTH, |it| it / NANOS),
             core_bandwidth: given(Key::CoreBandwidth)
                 .map_or(TYPICAL_BANDWIDTH / 2.0, |it| it / NANOS),
+            remoteness: value(Key::Remoteness)?,
             cache: value(Key::Cache)?,
-            cores_per_cache: value(Key::CoresPerCache)? as usize,
+            caches: (cores as f64 / value(Key::CoresPerCache)?).ceil().max(1.0),
             core_cache: value(Key::CoreCache)?,
         };
         if memory_matters(&memory, cores) {
@@ -108,8 +111,9 @@ impl Target {
         let memory = Memory {
             bandwidth: f64::MAX / NANOS,
             core_bandwidth: f64::MAX / NANOS,
+            remoteness: 1.0,
             cache: 1.0,
-            cores_per_cache: usize::MAX,
+            caches: 1.0,
             core_cache: 0.0,
         };
         let (name, slowdown, prices, is_guessed) = Default::default();
@@ -127,13 +131,13 @@ impl Target {
         if cores <= self.cores {
             return self.clone();
         }
-        let Memory { bandwidth, cache, cores_per_cache, .. } = self.memory;
-        let growth = (cores as f64 / self.cores as f64).sqrt();
-        let memory = Memory {
-            bandwidth: bandwidth.max(TYPICAL_BANDWIDTH * (cores as f64).sqrt()),
-            cache: if cores_per_cache < self.cores { cache } else { cache * growth },
-            ..self.memory
-        };
+        let (mut memory, growth) = (self.memory, cores as f64 / self.cores as f64);
+        memory.bandwidth = memory.bandwidth.max(TYPICAL_BANDWIDTH * (cores as f64).sqrt());
+        if memory.caches > 1.0 {
+            memory.caches = (memory.caches * growth).ceil();
+        } else {
+            memory.cache *= growth.sqrt();
+        }
         let grown = Target { cores, memory, ..self.clone() };
         match self.cores {
             ..LARGE => Target { prices: TYPICAL_PRICES, slowdown: Vec::new(), ..grown },
