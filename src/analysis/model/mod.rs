@@ -173,7 +173,10 @@ impl Model {
                  quieten the machine, or give a larger input"
             )
         }));
-        if self.target().is_guessed {
+        let rests_on_guess = |&(threads, _): &(usize, Forecast)| {
+            threads > 1 && self.target().grown_to(self.target().cores_for(threads)).is_guessed
+        };
+        if forecasts.iter().any(rests_on_guess) {
             warnings.push(
                 "the machine was too busy to calibrate, so the prediction rests on assumed prices; \
                  run `workspan calibrate --out FILE` when it is quiet, and pass that as --target"

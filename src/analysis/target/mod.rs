@@ -140,7 +140,9 @@ impl Target {
         }
         let grown = Target { cores, memory, ..self.clone() };
         match self.cores {
-            ..LARGE => Target { prices: TYPICAL_PRICES, slowdown: Vec::new(), ..grown },
+            ..LARGE => {
+                Target { prices: TYPICAL_PRICES, slowdown: Vec::new(), is_guessed: false, ..grown }
+            }
             _ => grown,
         }
     }
