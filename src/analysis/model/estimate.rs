@@ -14,6 +14,9 @@ const NEGLIGIBLE: f64 = 0.2;
 /// In bytes a nanosecond: few cores can draw more.
 const FASTEST_STREAM: f64 = 20.0;
 
+/// In nanoseconds, about the time of a collection that finds next to nothing alive.
+const EMPTY_COLLECTION: f64 = 20_000.0;
+
 /// What most holds a speedup below the number of cores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -138,12 +141,14 @@ fn schedule(phase: &Phase, is_first: bool, alone: f64, threads: usize, on: &Targ
     (ideal.min(real), (real - ideal).max(0.0))
 }
 
-/// More threads collect less often but find more alive, so there is as much to mark.
+/// More threads collect less often but find more alive, so there is as much to mark. What every
+/// collection costs, however little is alive, is paid less often.
 fn add_collections(times: &mut Times, graph: &TaskGraph, threads: usize, target: &Target) {
     let [whole, shareable] =
         [graph.collecting, graph.shareable].map(|time| time as f64 * target.slowness);
     let (count, threads) = (graph.collections as f64, threads as f64);
     let stopping = count / threads * target.prices.collection * threads.log2();
+    let serial = (whole - shareable - count * EMPTY_COLLECTION * target.slowness).max(0.0);
     times.shared += (whole - shareable + shareable * target.slowed(threads)) / threads;
-    times.collection += (whole - shareable) * (1.0 - 1.0 / threads) + stopping;
+    times.collection += serial * (1.0 - 1.0 / threads) + stopping;
 }

@@ -78,9 +78,12 @@ fn steals_matter_to_short_phases_alone_and_can_cost_more_than_they_gain() {
 #[test]
 fn marking_that_cannot_be_shared_is_a_limit_of_its_own() {
     let graph = TaskGraph { collecting: 1 << 30, ..graph(0, 1, 3 << 30, 64) };
+    let brief = model(TaskGraph { collections: 1 << 16, ..graph.clone() }, Target::ideal(4096));
     let model = model(graph, Target::ideal(4096));
     assert_near(model.speedup(2), 1.6);
     assert_eq!(model.constraint(64), Constraint::Collection);
+    // Collections that find nothing alive are so many times rarer on more threads.
+    assert_near(brief.speedup(64), 64.0);
 }
 
 #[test]

@@ -56,7 +56,7 @@ const NANOS: f64 = 1e9;
 /// with 64.
 const TYPICAL_BANDWIDTH: f64 = 25.0;
 /// A machine with fewer cores than this says little of a larger one, which is then given cores that keep
-/// their speed, and the prices between two chiplets of an EPYC.
+/// their speed, and prices like those that `calibrate` finds between distant cores of an EPYC.
 const LARGE: usize = 16;
 const TYPICAL_PRICES: Prices = Prices { wake: 20e3, steal: 3e3, collection: 10e3, allocation: 0.0 };
 
