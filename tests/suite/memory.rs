@@ -121,6 +121,13 @@ fn a_profile_gives_allocation_by_function_and_by_line() {
     assert_eq!(reference["functions"][0].get("allocated_bytes"), Some(&Value::Null));
 }
 
+/// Equality is compiled once for all its callers, and may allocate.
+#[test]
+fn a_profile_can_compare_big_integers() {
+    let text = "fun main n = [IntInf.pow (2, n)] = [IntInf.pow (4, n div 2)]";
+    assert_eq!(run(text, &["profile", "100"])["value"], "true");
+}
+
 #[test]
 fn running_out_of_memory_names_the_lines_that_allocate_most() {
     let text = "val _ = print \"once\\n\"

@@ -105,6 +105,8 @@ impl Lowering<'_> {
     /// Defines every function that has been asked for.
     pub(super) fn equality_functions(&mut self) -> Stmt {
         let mut group = Vec::new();
+        // Every caller shares them, so they are in no one's context.
+        let context = self.context.take();
         while let Some((relation, ty, name)) = self.equalities.waiting.pop() {
             let kinds = self.layouts.slots(ty);
             let [a, b] = [(); 2].map(|()| self.vars.fresh_all(&kinds));
@@ -125,6 +127,7 @@ impl Lowering<'_> {
             let traits = Traits::default();
             group.push(Rc::new(Function { name, params, results, body, traits }));
         }
+        self.context = context;
         Stmt::Functions(group)
     }
 

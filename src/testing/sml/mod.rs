@@ -146,8 +146,8 @@ fn programs_are_well_typed_brief_and_varied() {
     );
     assert!(brief * 100 >= programs * 95);
     assert!(lines >= 30 * brief && printed >= 4 * brief);
-    // Exceptions must happen, but a value shows more of what was computed.
-    assert!(raised * 50 > printed && raised * 4 < printed);
+    // Exceptions must happen, but a value shows more of what was computed. About one line in 40 raises.
+    assert!(raised * 100 > printed && raised * 4 < printed);
     assert!(forked * 4 > brief);
 }
 

@@ -3,7 +3,7 @@
 
 fun measured operation input = (operation input; ())
 
-fun numbers n = Seq.tabulate (fn i => (i * i * 31 + i * 7919) mod 1000003) n
+fun numbers n = Seq.tabulate (fn i => (i * i mod 1000003 * i * 7919 + i) mod 1000003) n
 fun on operation n = measured operation (numbers n)
 fun onPair operation n = measured operation (numbers n, numbers n)
 
