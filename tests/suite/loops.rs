@@ -53,3 +53,16 @@ fn single_bytes_keep_their_order_among_other_writes_and_reads() {
         Folder::with("a.sml", source).workspan(&["check", "a.sml", "--threads", "2", "--json"]);
     assert_eq!(all_agreed(check)["output"], "21|321432121 321");
 }
+
+#[test]
+fn a_function_that_builds_a_list_keeps_its_tail_calls_and_the_limit_on_its_stack() {
+    let source = "val next : (int -> int list) ref = ref (fn _ => [])
+        fun build (k, n) = if k = 0 then !next n else k :: build (k - 1, n)
+        val () = next := (fn n => if n = 0 then [] else build (if n = 1 then 3 else 0, n - 1))
+        fun main (k, n) = length (build (k, n))";
+    let folder = Folder::with("a.sml", source);
+    let run =
+        |arguments| folder.workspan(&["run", "a.sml", arguments, "--max-stack", "16M", "--json"]);
+    assert_eq!(run("(0, 5000000)").exits(0).json()["value"], "3");
+    run("(100000000, 0)").exits(3);
+}

@@ -4,7 +4,7 @@
 //! The strip's scalar code goes on from there, so the first failure and its counts are exact. In
 //! place of overflow, it tests that operands are narrow enough to rule that out.
 
-use cranelift_codegen::ir::types::{F64X2, I64X2};
+use cranelift_codegen::ir::types::{F64, F64X2, I64X2};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, Type, Value};
 use rustc_hash::FxHashMap;
 
@@ -12,13 +12,15 @@ use super::body::Body;
 use crate::native::ir::lanes::{Carried, Lanes, Spread};
 use crate::native::ir::{Atom, IntCC, IntOp, Kind, Op, Place, RealOp, Stmt, Var};
 
-/// A register has two lanes. Four registers at once were no quicker than two, and spill sooner.
+/// A register has two lanes. With two registers to a value, eight values fill the sixteen of x86-64.
 const REGISTERS: usize = 2;
 const GROUP: i64 = 2 * REGISTERS as i64;
 /// A checked sum takes at most 2^12 terms of 50 bits, and starts within 62, so it stays within 64.
 const MOST_TURNS: i64 = 1 << 12;
 const TERM_BITS: u32 = 50;
 const TOTAL_BITS: u32 = 62;
+/// 3 * 2^51, near which reals are whole numbers that rise as their bits do.
+const SHIFTER: f64 = 6_755_399_441_055_744.0;
 /// An element is aligned to eight bytes, and a vector register to sixteen.
 const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
@@ -273,14 +275,82 @@ impl Group<'_, '_, '_> {
             let first = self.narrow(a, 32);
             first + self.narrow(b, 64 - first)
         } else {
-            // This leaves room for some more sums, which then need no tests of their own.
+            // This leaves room for some more sums, and a division, which then need no tests of their own.
             let mut operand = |atom| match self.width(atom) {
-                64 => self.narrow(atom, 56),
+                64 => self.narrow(atom, 46),
                 width => width,
             };
             operand(a).max(operand(b)) + 1
         };
         self.widths.insert(Atom::Var(result), width);
+    }
+
+    fn splat_real(&mut self, x: f64) -> Value {
+        let real = self.body.builder.ins().f64const(x);
+        self.body.builder.ins().splat(F64X2, real)
+    }
+
+    /// Words as reals, with a fraction added. Vector conversions are slow or missing, but a small word
+    /// can be added to the low bits of `SHIFTER`.
+    fn reals(&mut self, atom: Atom, fraction: f64) -> Wide {
+        self.narrow(atom, TERM_BITS);
+        let (bits, shifter) = (self.splat(SHIFTER.to_bits() as i64), self.splat_real(SHIFTER));
+        let fraction = (fraction != 0.0).then(|| self.splat_real(fraction));
+        self.values(atom).map(|word| {
+            let sum = self.body.builder.ins().iadd(word, bits);
+            let shifted = self.body.builder.ins().bitcast(F64X2, MemFlagsData::new(), sum);
+            let whole = self.body.builder.ins().fsub(shifted, shifter);
+            fraction.map_or(whole, |fraction| self.body.builder.ins().fadd(whole, fraction))
+        })
+    }
+
+    /// Division that rounds down, by what is the same in each turn. (a + 1/2) / b is at least 1/2b from a
+    /// whole number, and with `a` in 50 bits, multiplying by b's reciprocal errs by under 1/4b.
+    fn divide(&mut self, result: Var, how: IntOp, a: Atom, b: Atom) -> Wide {
+        let wants_quotient = matches!(how, IntOp::Div | IntOp::NaturalDiv);
+        let (words, divisor) = (self.values(a), self.body.atom(b));
+        let divisors = self.values(b)[0];
+        match b {
+            Atom::Int(n @ 1..) if n.count_ones() == 1 => {
+                self.widths
+                    .insert(Atom::Var(result), self.width(if wants_quotient { a } else { b }));
+                let (bits, low) = (i64::from(n.ilog2()), self.splat(n - 1));
+                return words.map(|word| match wants_quotient {
+                    true => self.body.builder.ins().sshr_imm_u(word, bits),
+                    false => self.body.builder.ins().band(word, low),
+                });
+            }
+            Atom::Int(1..) => {}
+            _ => {
+                let zero = self.splat(0);
+                let is_unusual =
+                    self.body.builder.ins().icmp(IntCC::SignedLessThanOrEqual, divisors, zero);
+                self.doubt(0, is_unusual);
+            }
+        }
+        self.narrow(b, TERM_BITS);
+        let (one, real) = (
+            self.body.builder.ins().f64const(1.0),
+            self.body.builder.ins().fcvt_from_sint(F64, divisor),
+        );
+        let reciprocal = self.body.builder.ins().fdiv(one, real);
+        let reciprocal = self.body.builder.ins().splat(F64X2, reciprocal);
+        let (reals, bits, shifter) =
+            (self.reals(a, 0.5), self.splat(SHIFTER.to_bits() as i64), self.splat_real(SHIFTER));
+        self.widths.insert(Atom::Var(result), self.width(if wants_quotient { a } else { b }));
+        std::array::from_fn(|at| {
+            let builder = &mut self.body.builder;
+            let product = builder.ins().fmul(reals[at], reciprocal);
+            let whole = builder.ins().floor(product);
+            let shifted = builder.ins().fadd(whole, shifter);
+            let sum = builder.ins().bitcast(I64X2, MemFlagsData::new(), shifted);
+            let quotient = builder.ins().isub(sum, bits);
+            if wants_quotient {
+                return quotient;
+            }
+            let multiple = builder.ins().imul(quotient, divisors);
+            builder.ins().isub(words[at], multiple)
+        })
     }
 
     /// The address of the group's first element, less the place's offset; and each register's offset.
@@ -324,6 +394,12 @@ impl Group<'_, '_, '_> {
                 let reals = self.values(operands[0]);
                 let cast = |real| self.body.builder.ins().bitcast(I64X2, MemFlagsData::new(), real);
                 Some(Held::Values(reals.map(cast)))
+            }
+            Op::Real(RealOp::FromInteger { .. }) => {
+                Some(Held::Values(self.reals(operands[0], 0.0)))
+            }
+            Op::Int(how) if how.divides() => {
+                Some(Held::Values(self.divide(var?, how, operands[0], operands[1])))
             }
             Op::Select => {
                 let (masks, ty) = (self.masks(operands[0]), self.ty(operands[1]));

@@ -8,7 +8,7 @@ use crate::native::ir::{FEWEST_TURNS, IntCC, Kind, Loop, Pace, Range};
 
 /// The statements and the turns of a range that is run in place. A call, a record and a prelude take
 /// about as long as the checks of that many turns.
-const LONGEST_IN_PLACE: i32 = 24;
+const LONGEST_IN_PLACE: i32 = 48;
 const MOST_IN_PLACE: i64 = 12;
 
 impl<'a> Body<'_, 'a> {

@@ -51,8 +51,10 @@ fn is_dense(place: Place) -> bool {
 fn has_vector_form(op: Op) -> bool {
     use {IntOp as I, RealOp as R};
     match op {
-        Op::Int(how) => !how.divides(),
-        Op::Real(R::ToBits(64)) => true,
+        Op::Int(how) => {
+            !how.divides() || matches!(how, I::Div | I::Mod | I::NaturalDiv | I::NaturalMod)
+        }
+        Op::Real(R::ToBits(64) | R::FromInteger { bits: 64, signed: true }) => true,
         Op::Real(how) => matches!(
             how,
             R::Add | R::Sub | R::Mul | R::Div | R::Neg | R::Abs | R::Sqrt | R::Min | R::Max
@@ -116,8 +118,11 @@ impl<'a> Lanes<'a> {
             this.spreads.extend(var.map(|var| (var, spread)));
             var.is_none_or(|var| !vars.kind(var).points()).then_some(())?;
             let is_store = matches!(op, Op::Store(_));
-            // Turns that would fail are left to the scalar code, so they must have changed nothing.
-            let may_fail = matches!(op, Op::Checked(..) | Op::Guard(..));
+            // Turns that may fail, or have too wide an operand, are left to the scalar code, so they must have changed nothing.
+            let may_fail = matches!(
+                op,
+                Op::Checked(..) | Op::Guard(..) | Op::Real(RealOp::FromInteger { .. })
+            ) || matches!(op, Op::Int(how) if how.divides());
             (!may_fail || accesses.iter().all(|&(.., is_store)| !is_store)).then_some(())?;
             if let Op::Load(place) | Op::Store(place) = *op {
                 for &(earlier, at, _) in accesses.iter().filter(|earlier| earlier.2 || is_store) {
@@ -160,6 +165,9 @@ impl<'a> Lanes<'a> {
             }
             (Op::Int(ShiftLeft | ShiftRight | ShiftRightSigned), &[_, count], _) => {
                 (count == UNIFORM).then_some(Varying)?
+            }
+            (Op::Int(how), &[_, divisor], _) if how.divides() => {
+                (divisor == UNIFORM).then_some(Varying)?
             }
             _ => Varying,
         })

@@ -45,7 +45,7 @@ pub fn jumps_out(transfer: &Transfer, inner: &mut FxHashSet<Var>) -> bool {
 }
 
 /// Visits each block whose tail gives the values of the whole.
-fn each_end(block: &mut Block, visit: &mut impl FnMut(&mut Block)) {
+pub fn each_end(block: &mut Block, visit: &mut impl FnMut(&mut Block)) {
     match &mut block.tail {
         Transfer::Jump(..) | Transfer::Raise(..) => {}
         tail @ (Transfer::Switch(..) | Transfer::Join(_) | Transfer::Loop(_)) => {

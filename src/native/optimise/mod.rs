@@ -17,6 +17,7 @@ mod if_conversion;
 mod interval;
 mod jump_threading;
 mod merge_tests;
+mod modulo_cons;
 mod mutual_arguments;
 mod promote_refs;
 mod recursion;
@@ -59,6 +60,7 @@ pub enum Pass {
     Fuse,
     ReuseVectors,
     FlattenReductions,
+    LoopConstructors,
     MergeTailCalls,
     MergeTests,
     Unroll,
@@ -74,7 +76,7 @@ pub enum Pass {
 
 impl Pass {
     /// Each pass, with its name on the command line.
-    pub const NAMED: [(&str, Pass); 20] = [
+    pub const NAMED: [(&str, Pass); 21] = [
         ("lower", Self::Lower),
         ("dead-code", Self::DeadCode),
         ("restructure", Self::Restructure),
@@ -85,6 +87,7 @@ impl Pass {
         ("fuse", Self::Fuse),
         ("reuse-vectors", Self::ReuseVectors),
         ("flatten-reductions", Self::FlattenReductions),
+        ("loop-constructors", Self::LoopConstructors),
         ("merge-tail-calls", Self::MergeTailCalls),
         ("merge-tests", Self::MergeTests),
         ("unroll", Self::Unroll),
@@ -153,6 +156,7 @@ pub fn prepare(
         }
         if !options.is_instrumented() {
             this.run(Pass::FlattenReductions)?;
+            this.run(Pass::LoopConstructors)?;
         }
         this.run(Pass::MergeTailCalls)?;
         this.run(Pass::MergeTests)?;
@@ -253,6 +257,7 @@ impl<'a> Pipeline<'a> {
                 });
                 return false;
             }
+            Pass::LoopConstructors => modulo_cons::loop_constructors,
             Pass::MergeTailCalls => tail_calls::merge_tail_calls,
             Pass::MineStrips => strips::mine_strips,
             Pass::Vectorise => strips::vectorise,

@@ -65,11 +65,14 @@ rewrites! {
     ReuseVector,
     OverwriteVector,
     FlattenReduction,
+    LoopConstructor,
     MergeTailCalls,
     MergeTests,
     UnrollBySize,
     /// The bounds checks of a call unrolled by size become one.
     HoistBoundsCheck,
+    /// A small function takes in a copy of itself at each of its calls.
+    InlineSelf,
     PeelBaseCase,
     HoistLength,
     FuseChecks,

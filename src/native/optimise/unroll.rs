@@ -1,11 +1,13 @@
 //! Takes the bottom off recursions, where most of their calls and forks are.
 //!
 //! A function that halves a range or a length gets straight-line code for each small size, which is
-//! what a programmer's cutoff would give. Any other has its base case tested before each call.
-//! Both copy code without renaming it, and leave the rest to the simplifier.
+//! what a programmer's cutoff would give. Any other has its base case tested before each call, and
+//! a very small one does two levels in each.
+//! They copy code without renaming it, and leave the rest to the simplifier.
 
 use std::rc::Rc;
 
+use super::copy::Copier;
 use super::recursion::each_call;
 use super::{Rewrite, Rewrites};
 use crate::limits::deep;
@@ -19,6 +21,8 @@ const SIZES: [(i32, i64); 3] = [(36, LARGEST), (90, 8), (200, 4)];
 pub const LARGEST: i64 = 16;
 /// The statements that may be copied to each call to save making it.
 const MOST_PEELED: i32 = 10;
+/// The statements that a function may gain by taking in copies of itself. This allows `fib` with its fork.
+const MOST_INLINED: usize = 64;
 /// Below this, no sum of indices overflows.
 const HIGHEST_START: i64 = 1 << 60;
 
@@ -32,6 +36,8 @@ pub fn unroll(block: &mut Block, vars: &mut Vars, rewrites: &mut Rewrites) {
             match by_size(own(function), vars, rewrites) {
                 Some(original) => block.stmts.push(Stmt::Functions(vec![Rc::new(original)])),
                 None => {
+                    inline_self(own(function), vars)
+                        .inspect(|()| rewrites.note(Rewrite::InlineSelf));
                     let guard =
                         peel(own(function), vars).inspect(|_| rewrites.note(Rewrite::PeelBaseCase));
                     group.extend(guard.map(Rc::new));
@@ -223,6 +229,20 @@ fn by_size(function: &mut Function, vars: &mut Vars, rewrites: &mut Rewrites) ->
         body,
         traits,
     })
+}
+
+/// Puts a copy of the body in place of each of a function's several calls of itself.
+fn inline_self(function: &mut Function, vars: &mut Vars) -> Option<()> {
+    function.body.is_within(MOST_INLINED as i32 / 2).then_some(())?;
+    let calls = redirect(&mut function.body, function.name, function.name).len();
+    (calls >= 2 && calls * function.body.size() <= MOST_INLINED).then_some(())?;
+    let (body, params) = (copy(&function.body), &function.params);
+    each_call(&mut function.body, function.name, true, &mut |call, _| {
+        if let Transfer::Call(_, args) = call {
+            *call = Transfer::scope(Copier::new(vars).with(params, args).block(&body));
+        }
+    });
+    Some(())
 }
 
 /// Sends the function's calls of itself through the wrapper that this gives, which has the base case.

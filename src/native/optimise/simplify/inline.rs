@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Simplifier;
-use crate::native::ir::{Atom, Atoms, Function, Measure, Transfer};
+use crate::native::ir::{Atom, Atoms, Function, Measure, Stmt, Transfer};
 use crate::native::optimise::facts::Origin;
 use crate::native::optimise::{Rewrite, split, unroll};
 
@@ -12,6 +12,8 @@ use crate::native::optimise::{Rewrite, split, unroll};
 const SMALL: usize = 40;
 const CALLED_ONCE: usize = 600;
 const HIGHER_ORDER: usize = 2500;
+/// So is a recursion of up to this size over a vector that was just made, which may then be fused.
+const READER: usize = 100;
 /// Past the second size, a function takes in only those up to the first. Without this, a function of
 /// 12,000 small calls takes four times as long to compile. The root is exempt, as its size takes in
 /// every function of the program.
@@ -72,8 +74,14 @@ impl Simplifier<'_> {
         // cut however many of its variables are live.
         let suits_only_call =
             if self.at_root { size > split::LONGEST } else { size <= CALLED_ONCE };
+        let is_vector = |&arg: &Atom| matches!(self.facts.origin(arg), Some(Origin::Vector { .. }));
+        let only_recurs = matches!(
+            (&function.body.stmts[..], &function.body.tail),
+            ([Stmt::Functions(_)], Transfer::Call(..))
+        );
         function.traits.wrapper
             || size <= SMALL
+            || (size <= READER && only_recurs && args.iter().any(is_vector))
             || (function.traits.called_once && suits_only_call)
             || (size <= HIGHER_ORDER && args.iter().any(is_function))
     }
