@@ -35,6 +35,16 @@ fn a_pipeline_makes_no_vector() {
 }
 
 #[test]
+fn a_run_makes_no_vector_for_a_filter_or_a_scan_that_is_reduced() {
+    let source = "fun main n =
+          (Seq.reduce op+ 0 (Seq.map (fn x => x div 2) (Seq.filter (fn x => x mod 8 > 0) (Seq.tabulate (fn i => i) n))),
+           Seq.reduce Int.max 0 (Seq.scanIncl op+ 0 (Seq.tabulate (fn i => 2 - i mod 4) n)))";
+    let folder = Folder::with("a.sml", source);
+    let ran = folder.workspan(&["run", "a.sml", "20000000", "--max-memory", "100M", "--json"]);
+    assert_eq!(ran.exits(0).json()["value"], "(87499995000000, 10000001)");
+}
+
+#[test]
 fn single_bytes_keep_their_order_among_other_writes_and_reads() {
     let source = r#"
         val (one, two) = (TextIO.openOut "one", TextIO.openOut "two")

@@ -58,6 +58,7 @@ pub enum Pass {
     PromoteRefs,
     ChooseExtremes,
     Fuse,
+    FuseBlocks,
     ReuseVectors,
     FlattenReductions,
     LoopConstructors,
@@ -76,7 +77,7 @@ pub enum Pass {
 
 impl Pass {
     /// Each pass, with its name on the command line.
-    pub const NAMED: [(&str, Pass); 21] = [
+    pub const NAMED: [(&str, Pass); 22] = [
         ("lower", Self::Lower),
         ("dead-code", Self::DeadCode),
         ("restructure", Self::Restructure),
@@ -85,6 +86,7 @@ impl Pass {
         ("promote-refs", Self::PromoteRefs),
         ("choose-extremes", Self::ChooseExtremes),
         ("fuse", Self::Fuse),
+        ("fuse-blocks", Self::FuseBlocks),
         ("reuse-vectors", Self::ReuseVectors),
         ("flatten-reductions", Self::FlattenReductions),
         ("loop-constructors", Self::LoopConstructors),
@@ -151,6 +153,10 @@ pub fn prepare(
             if (may_select && this.run(Pass::ChooseExtremes)?) | this.run(Pass::Fuse)? {
                 this.run(Pass::Simplify)?;
                 this.run(Pass::DeadCode)?;
+            }
+            if !options.counts && !options.is_instrumented() && this.run(Pass::FuseBlocks)? {
+                this.run(Pass::DeadCode)?;
+                this.settle()?;
             }
             this.run(Pass::ReuseVectors)?;
         }
@@ -244,6 +250,7 @@ impl<'a> Pipeline<'a> {
                 return false;
             }
             Pass::Fuse => return fusion::fuse(unit, options.counts, rewrites),
+            Pass::FuseBlocks => return fusion::push(unit, rewrites),
             Pass::ReuseVectors => {
                 let rule = &mut |block: &mut Block, callees: &Callees| {
                     reuse::reuse_vectors(block, callees, &mut unit.vars, rewrites)

@@ -22,14 +22,14 @@ const LARGEST: i64 = 1 << 11;
 /// No sum of `LARGEST` terms overflows if each is less than this from zero.
 const LARGEST_TERM: i64 = 1 << 51;
 /// Below this, none of the tree's sums of indices overflows.
-const HIGHEST_START: i64 = 1 << 60;
+pub const HIGHEST_START: i64 = 1 << 60;
 
 /// Work and depth.
 type Cost = [i64; 2];
 
 /// How one result is made from the same result of both halves.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Operator {
+pub enum Operator {
     Word(IntOp),
     CheckedSum,
     /// `Max` or `Min`, which the loop finds among words that are in the same order as the reals.
@@ -37,34 +37,51 @@ enum Operator {
 }
 
 impl Operator {
-    /// Gives the loop's operation, and its operand for this term, after any guard on that.
-    fn prepare(self, term: Atom, code: &mut Prelude, vars: &mut Vars) -> (IntOp, Atom) {
-        let (how, word, holds) = match self {
-            Self::Word(how) => return (how, term),
+    pub fn kind(self) -> Kind {
+        if let Self::Real(_) = self { Kind::Real } else { Kind::Word }
+    }
+
+    pub fn on_words(self) -> IntOp {
+        match self {
+            Self::Word(how) | Self::Real(how) => how,
+            Self::CheckedSum => IntOp::Add,
+        }
+    }
+
+    pub fn identity(self) -> i64 {
+        identity(self.on_words()).expect("`operators` has found one")
+    }
+
+    /// Gives the word for this term, after any guard on that. A sum's terms must be less than the first
+    /// bound from zero; the second is twice the first.
+    pub fn prepare(
+        self,
+        term: Atom,
+        bounds: [Atom; 2],
+        code: &mut Prelude,
+        vars: &mut Vars,
+    ) -> Atom {
+        let (word, holds) = match self {
+            Self::Word(_) => return term,
             Self::CheckedSum => {
-                let shifted = code.int(vars, IntOp::Add, term, Atom::Int(LARGEST_TERM));
-                let bound = Atom::Int(2 * LARGEST_TERM);
-                (
-                    IntOp::Add,
-                    term,
-                    vec![code.compare(vars, shifted, IntCC::UnsignedLessThan, bound)],
-                )
+                let shifted = code.int(vars, IntOp::Add, term, bounds[0]);
+                (term, vec![code.compare(vars, shifted, IntCC::UnsignedLessThan, bounds[1])])
             }
-            Self::Real(how) => {
+            Self::Real(_) => {
                 let is_number =
                     code.op(vars, Op::CompareReal(FloatCC::Equal), &[term; 2], Kind::Word);
                 let bits = code.op(vars, Op::Real(RealOp::ToBits(64)), &[term], Kind::Word);
                 let is_plain = code.compare(vars, bits, IntCC::NotEqual, Atom::Int(i64::MIN));
-                (how, reordered(bits, code, vars), vec![is_number, is_plain])
+                (reordered(bits, code, vars), vec![is_number, is_plain])
             }
         };
         let guard =
             |test| Stmt::Op(None, Op::Guard(Failure::Overflow, SiteId(0)), [test][..].into());
         code.stmts.extend(holds.into_iter().map(guard));
-        (how, word)
+        word
     }
 
-    fn result(self, total: Atom, code: &mut Prelude, vars: &mut Vars) -> Atom {
+    pub fn result(self, total: Atom, code: &mut Prelude, vars: &mut Vars) -> Atom {
         let Self::Real(_) = self else { return total };
         let bits = reordered(total, code, vars);
         code.op(vars, Op::Real(RealOp::FromBits(64)), &[bits], Kind::Real)
@@ -137,9 +154,10 @@ fn attempt(function: &Function, tree: Var, counts: bool, vars: &mut Vars) -> Opt
     turn.stmts.push(Stmt::Bind(terms.clone(), std::mem::take(&mut leaf.tail)));
     let (mut first, mut onward): (Atoms, Atoms) = ([start][..].into(), atoms_of(&[next]));
     for ((operator, term), total) in operators.iter().zip(atoms_of(&terms)).zip(atoms_of(&totals)) {
-        let (how, term) = operator.prepare(term, &mut turn, vars);
-        first.push(Atom::Int(identity(how)?));
-        onward.push(turn.int(vars, how, total, term));
+        let bounds = [LARGEST_TERM, 2 * LARGEST_TERM].map(Atom::Int);
+        let term = operator.prepare(term, bounds, &mut turn, vars);
+        first.push(Atom::Int(operator.identity()));
+        onward.push(turn.int(vars, operator.on_words(), total, term));
     }
     let label = vars.fresh(Kind::Label);
     let turn = Block { stmts: turn.stmts, tail: Transfer::Jump(label, onward) };
@@ -167,7 +185,7 @@ fn attempt(function: &Function, tree: Var, counts: bool, vars: &mut Vars) -> Opt
     Some(before.finish(whole, &give_up))
 }
 
-fn copied(path: &Path, copier: &mut Copier) -> Block {
+pub fn copied(path: &Path, copier: &mut Copier) -> Block {
     let stmts = path.stmts.iter().map(|stmt| copier.stmt(stmt)).collect();
     Block { stmts, tail: copier.transfer(path.tail) }
 }
@@ -185,7 +203,7 @@ fn identity(how: IntOp) -> Option<i64> {
 }
 
 /// The operator of each result. Nothing else may fail or have an effect.
-fn operators(combine: &Block, [left, right]: &[Vec<Var>; 2]) -> Option<Vec<Operator>> {
+pub fn operators(combine: &Block, [left, right]: &[Vec<Var>; 2]) -> Option<Vec<Operator>> {
     let Transfer::Values(results) = &combine.tail else { return None };
     let mut made = FxHashMap::default();
     for stmt in &combine.stmts {

@@ -62,6 +62,8 @@ rewrites! {
     PromoteRef,
     FuseAfterDryRun,
     FuseIntoConsumer,
+    /// The blocks of a `filter` or a `scan` do the turns of its reader.
+    PushToReader,
     ReuseVector,
     OverwriteVector,
     FlattenReduction,

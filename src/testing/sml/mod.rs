@@ -155,7 +155,7 @@ fn programs_are_well_typed_brief_and_varied() {
 fn every_rewrite_of_the_optimiser_fires() {
     let mut counts = vec![0; Rewrite::ALL.len()];
     let is_long_run = setting("WORKSPAN_PROGRAMS").is_some();
-    for seed in seeds(300) {
+    for seed in seeds(1000) {
         let invocation = oracle::invocation(&program(seed, Portability::Workspan).text()).unwrap();
         let mode = if seed % 2 == 0 { Mode::Parallel } else { Mode::Counting };
         for (rewrite, _) in invocation.compile(mode).unwrap().rewrites {

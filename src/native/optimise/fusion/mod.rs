@@ -8,6 +8,7 @@
 //!   effect may check the elements itself. The dry run is then left for when something fails, to find
 //!   out whether an element would have failed first.
 
+mod blocks;
 mod element;
 mod readers;
 
@@ -40,6 +41,20 @@ struct Fuser<'a> {
 
 /// Gives whether it has fused anything.
 pub fn fuse(unit: &mut Unit, counts: bool, rewrites: &mut Rewrites) -> bool {
+    each_statement(unit, counts, rewrites, Fuser::vector)
+}
+
+/// The same for vectors that are filled in blocks, in code that does not count.
+pub fn push(unit: &mut Unit, rewrites: &mut Rewrites) -> bool {
+    each_statement(unit, false, rewrites, Fuser::push)
+}
+
+fn each_statement<'a>(
+    unit: &'a mut Unit,
+    counts: bool,
+    rewrites: &'a mut Rewrites,
+    rule: fn(&mut Fuser<'a>, &mut Block, usize, &Callees) -> Option<()>,
+) -> bool {
     let mut fuser = Fuser {
         vars: &mut unit.vars,
         rewrites,
@@ -51,7 +66,7 @@ pub fn fuse(unit: &mut Unit, counts: bool, rewrites: &mut Rewrites) -> bool {
     // From the end backward, so that each stage is still plain when its turn comes.
     Callees::default().rewrite(&mut unit.root, &mut |block, callees| {
         for at in (0..block.stmts.len()).rev() {
-            fuser.vector(block, at, callees);
+            rule(&mut fuser, block, at, callees);
         }
     });
     fuser.changed
@@ -97,7 +112,7 @@ impl Fuser<'_> {
 
     /// The position after the last statement that may read the vector. The tail counts as one.
     fn region_end(&self, block: &Block, from: usize, vector: Var, stores: usize) -> Option<usize> {
-        let mut left = FxHashMap::from_iter([(vector, self.uses[&vector] - stores as isize)]);
+        let mut left = FxHashMap::from_iter([(vector, self.uses.get(&vector)? - stores as isize)]);
         let mut size = 0;
         for at in from..=block.stmts.len() {
             let before = left[&vector];

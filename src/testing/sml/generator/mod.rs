@@ -104,7 +104,7 @@ pub fn program(seed: u64, portability: Portability) -> (Marked, Option<String>) 
     scalars.extend(rng.choose_multiple(["real", "real", "string", "string", "char"], 2));
     let mut this = Generator {
         portability,
-        caution: [5, 12, 30, 100][rng.usize(..4)],
+        caution: [3, 6, 20, 100][rng.usize(..4)],
         scalars,
         containers: rng.choose_multiple(CONTAINERS, 3),
         templates: templates::some(&mut rng, portability),
