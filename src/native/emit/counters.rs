@@ -212,6 +212,11 @@ impl Body<'_, '_> {
 
     /// Starts a part, which counts from zero until `rewind`. A brief part calls nothing.
     pub fn mark(&mut self, brief: bool) -> Option<PartStart> {
+        self.mark_at(brief, None)
+    }
+
+    /// The same, given the depth in the worker's counters if that has just been read.
+    fn mark_at(&mut self, brief: bool, total: Option<Value>) -> Option<PartStart> {
         let counters = self.counters?;
         let brief = brief && !self.parts.are_each_reported();
         if !brief {
@@ -223,19 +228,47 @@ impl Body<'_, '_> {
         self.mask_ticks();
         let local = counters.local.map(|variable| self.builder.use_var(variable));
         self.zero_counters();
-        let total = (!brief).then(|| self.total_depth());
+        let total = (!brief).then(|| total.unwrap_or_else(|| self.total_depth()));
         Some(PartStart { local, total: total.map(|total| self.park(total, None)) })
     }
 
     /// Ends a part: keeps its work, and takes back its depth. Gives the greater of that and `deepest`.
     pub fn rewind(&mut self, mark: Option<PartStart>, deepest: Option<Value>) -> Option<Value> {
+        self.rewind_at(mark, deepest, None)
+    }
+
+    /// Ends the first part of a fork, and starts the second. Gives the first's depth.
+    pub fn next_part(
+        &mut self,
+        mark: Option<PartStart>,
+        brief: bool,
+    ) -> (Option<Value>, Option<PartStart>) {
+        let options = self.emitter.options;
+        let both_call = !brief && mark.is_some_and(|mark| mark.total.is_some());
+        if !both_call || options.is_instrumented() || options.limits_steps {
+            return (self.rewind(mark, None), self.mark(brief));
+        }
+        let total = Some(self.total_depth());
+        let depth = self.rewind_at(mark, None, total);
+        // Nothing reads this slot, but now only the depth is kept across the second part, and not its terms.
+        depth.into_iter().for_each(|depth| _ = self.park(depth, None));
+        (depth, self.mark_at(false, total))
+    }
+
+    fn rewind_at(
+        &mut self,
+        mark: Option<PartStart>,
+        deepest: Option<Value>,
+        total: Option<Value>,
+    ) -> Option<Value> {
         self.end_run();
         self.mask_ticks();
         let (mark, counters) = (mark?, self.counters?);
         let [work, slack] = counters.local.map(|variable| self.builder.use_var(variable));
         let mut depth = self.builder.ins().isub(work, slack);
         if let Some(before) = mark.total {
-            let (before, after) = (self.unpark(before), self.total_depth());
+            let (before, after) =
+                (self.unpark(before), total.unwrap_or_else(|| self.total_depth()));
             let called = self.builder.ins().isub(after, before);
             depth = self.builder.ins().iadd(depth, called);
         }

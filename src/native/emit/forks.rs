@@ -81,10 +81,9 @@ impl<'a> Body<'_, 'a> {
                 }
             },
         );
-        let deepest = self.rewind(mark, None);
+        let (deepest, mark) = self.next_part(mark, right.is_brief());
         self.top = record;
 
-        let mark = self.mark(right.is_brief());
         values.extend(self.protected(
             |this| match shared {
                 true => this.await_or_run(fork, above),
