@@ -18,6 +18,7 @@ mod same;
 mod scalars;
 mod sequences;
 mod streams;
+mod strings;
 mod update;
 
 use rustc_hash::FxHashMap;

@@ -124,6 +124,12 @@ impl Lowering<'_> {
             }
 
             Prim::ExceptionName => self.exception_name(word(0)),
+            Prim::Host(name)
+                if let Some(test) =
+                    super::strings::order(name).filter(|_| self.options.observed.is_none()) =>
+            {
+                self.in_order(test, [word(0), word(1)], types[0], span)
+            }
             Prim::Host(name) => {
                 let call = |this: &mut Self| this.host(name, &values, &types, ty, span);
                 return self
