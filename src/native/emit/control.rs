@@ -17,6 +17,9 @@ use crate::runtime::services::{enter_focus, leave_focus};
 
 /// The low bits of a fault say which failure it is, and the rest at which site.
 const FAILURE_BITS: i64 = 4;
+/// Up to this many cases are compared in turn. Cranelift would jump through a table for even two, which
+/// takes about as many instructions as four comparisons.
+const MOST_COMPARED: usize = 4;
 
 /// Where a transfer's values go.
 #[derive(Clone, Copy)]
@@ -195,6 +198,18 @@ impl<'a> Body<'_, 'a> {
                 };
                 let holds = self.builder.ins().icmp_imm_s(test, subject, *key);
                 self.branch(holds, starts[taken], starts[1 - taken]);
+            }
+            [earlier @ .., (last, _)] if cases.len() <= MOST_COMPARED => {
+                for (&(key, _), &start) in earlier.iter().zip(&starts) {
+                    let (holds, next) = (
+                        self.builder.ins().icmp_imm_s(IntCC::Equal, subject, key),
+                        self.new_block(&[]),
+                    );
+                    self.branch(holds, start, next);
+                    self.enter(next);
+                }
+                let holds = self.builder.ins().icmp_imm_s(IntCC::Equal, subject, *last);
+                self.branch(holds, starts[earlier.len()], starts[cases.len()]);
             }
             _ => {
                 let mut switch = Switch::new();
