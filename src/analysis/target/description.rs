@@ -110,6 +110,11 @@ impl Description {
 
     fn parse(text: &str, name: &str) -> Result<Description, String> {
         let table: Table = text.parse().map_err(|cause: toml::de::Error| cause.to_string())?;
+        if table.is_empty() {
+            return Err(
+                "it describes nothing; give at least one key, such as `cores = 64`".to_owned()
+            );
+        }
         // A later format may have other keys, so its number is looked at first.
         match table.get("schema") {
             None | Some(Value::Integer(SCHEMA)) => {}
@@ -273,12 +278,13 @@ mod tests {
     fn one_slowdown_is_for_all_the_cores() {
         let described = Description::parse("slowdown = 0.25", "small").unwrap();
         assert_eq!((described.slowdown(8), &*described.name), (Some(vec![(8, 0.25)]), "small"));
-        assert_eq!(Description::parse("", "").unwrap().slowdown(8), None);
+        assert_eq!(Description::parse("cores = 8", "").unwrap().slowdown(8), None);
     }
 
     #[test]
     fn each_fault_is_named() {
         for (text, words) in [
+            ("# nothing yet", "describes nothing"),
             ("schema = 2\nsockets = 4", "schema 2"),
             ("schema = '1'", "`schema` must be 1, and not the text \"1\""),
             ("bandwith = 1e9", "did you mean `bandwidth`?"),
