@@ -20,7 +20,8 @@ const FASTEST_FALL: f64 = 1.0 / 16.0;
 const FASTEST_RISE: f64 = 1.25;
 /// Less work than this between two beats would be mostly the beats' own time.
 const LEAST_QUOTA: u64 = 16;
-/// A stretch is a spike if it takes this much longer than four beats. A timer's interrupt is shorter.
+/// A stretch is a spike if it takes this much longer than four times what its work should. A timer's
+/// interrupt is shorter.
 pub const SPIKE: Nanos = 20 * MICROSECOND;
 /// An instruction that misses every cache takes about this long, and none takes much longer.
 const SLOWEST_INSTRUCTION: Nanos = 100;
@@ -71,8 +72,13 @@ impl TaskGraphBuilder {
         this
     }
 
-    pub fn is_spike(&self, time: Nanos) -> bool {
-        time > 4 * self.granted + SPIKE
+    /// The time for a stretch with this much work. A strip has no poll, so it may run for many beats.
+    fn expected(&self, work: u64) -> Nanos {
+        self.granted.max((work as f64 / self.pace) as Nanos)
+    }
+
+    pub fn is_spike(&self, time: Nanos, work: u64) -> bool {
+        time > SPIKE && time - SPIKE > 4 * self.expected(work)
     }
 
     /// Whether a stretch of this length would hold a beat.
@@ -88,14 +94,14 @@ impl TaskGraphBuilder {
 
     /// Adds a stretch of generated code that took far longer than its work should have. None of the
     /// excess goes on the critical path.
-    pub fn add_spike(&mut self, time: Nanos, pause: Pause) {
+    pub fn add_spike(&mut self, time: Nanos, work: u64, pause: Pause) {
         let time = time.saturating_sub(pause.off_core);
-        if !self.is_spike(time) {
+        if !self.is_spike(time, work) {
             return self.add_time(time);
         }
-        let excess = time - self.granted;
-        self.add_time(self.granted);
-        if pause.faulted || excess > self.quota * SLOWEST_INSTRUCTION {
+        let excess = time - self.expected(work);
+        self.add_time(time - excess);
+        if pause.faulted || excess > self.quota.max(work) * SLOWEST_INSTRUCTION {
             return;
         }
         // The code may really have turned slow, so the next beats must come sooner.
@@ -301,7 +307,7 @@ mod tests {
         for (excess, pause) in [(3_000_000, descheduled), (100_000, paging), (900_000, unexplained)]
         {
             let mut builder = warm();
-            builder.add_spike(BEAT + excess, pause);
+            builder.add_spike(BEAT + excess, BEAT, pause);
             let graph = builder.finish(0);
             assert_eq!((graph.time(), graph.doubted), (BEAT, 0));
         }
@@ -310,15 +316,28 @@ mod tests {
     #[test]
     fn a_pause_that_could_be_slow_code_is_kept_off_the_critical_path() {
         let mut builder = warm();
-        builder.add_spike(BEAT + 100_000, Pause::default());
+        builder.add_spike(BEAT + 100_000, BEAT, Pause::default());
         assert_eq!((builder.graph.doubted, builder.pending), (100_000, BEAT));
 
         let mut builder = warm();
         beat(&mut builder, true);
-        builder.add_spike(BEAT + 100_000, Pause::default());
+        builder.add_spike(BEAT + 100_000, BEAT, Pause::default());
         join(&mut builder, 0, 5000);
         assert_eq!(builder.graph.phases[0].time, BEAT + 105_000);
         assert_eq!(steps(builder)[1], (BEAT, 0, Event::Join));
+    }
+
+    #[test]
+    fn strips_that_wait_for_memory_are_the_programs_own_time() {
+        let (time, work) = (400_000, 10_000);
+        let mut builder = warm();
+        for _ in 0..100 {
+            builder.add_spike(time, work, Pause::default());
+            builder.beat(work);
+        }
+        let graph = builder.finish(0);
+        assert_eq!(graph.serial + graph.doubted, 100 * time);
+        assert!(graph.doubted < 2 * time, "{}", graph.doubted);
     }
 
     #[test]

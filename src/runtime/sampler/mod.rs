@@ -29,6 +29,8 @@ pub struct Sampler {
     pauses: Pauses,
     /// The time and the stopwatch when the program's code last took over.
     resumed: [Nanos; 2],
+    /// What had been counted down by then.
+    resumed_at: u64,
     /// Whether the runtime or the host has since done something that may be long.
     expects_delay: bool,
     /// All that has been added to the countdown.
@@ -36,11 +38,12 @@ pub struct Sampler {
 }
 
 impl Sampler {
-    fn pause(&mut self, now: Nanos, stopwatch: Nanos) {
+    fn pause(&mut self, now: Nanos, stopwatch: Nanos, counted: u64) {
+        let work = counted.saturating_sub(std::mem::replace(&mut self.resumed_at, counted));
         let [wall, time] = [now - self.resumed[0], stopwatch.saturating_sub(self.resumed[1])];
         self.resumed = [now, stopwatch];
         let expects_delay = std::mem::take(&mut self.expects_delay);
-        if !self.builder.is_spike(wall) {
+        if !self.builder.is_spike(wall, work) {
             return self.builder.add_time(time);
         }
         let mut pause = self.pauses.take(now);
@@ -49,7 +52,7 @@ impl Sampler {
         if expects_delay {
             self.builder.add_time(time.saturating_sub(pause.off_core));
         } else {
-            self.builder.add_spike(time, pause);
+            self.builder.add_spike(time, work, pause);
         }
     }
 }
@@ -63,10 +66,14 @@ impl Worker<'_> {
         }
     }
 
+    /// The work so far, with what hastened beats.
+    fn counted(&self, sampler: &Sampler) -> u64 {
+        sampler.issued.wrapping_sub(self.countdown().get())
+    }
+
     fn sampled_position(&self, sampler: &Sampler) -> Position {
         let allocated = self.world.gauges.bytes_allocated.load(Relaxed);
-        let counted = sampler.issued.wrapping_sub(self.countdown().get());
-        Position { work: counted - self.uncounted().get(), allocated }
+        Position { work: self.counted(sampler) - self.uncounted().get(), allocated }
     }
 
     /// The program's code hands over to the runtime.
@@ -74,7 +81,7 @@ impl Worker<'_> {
     pub fn pause_sampling(&self) {
         self.sampling(|sampler| {
             let now = self.run.clock.now();
-            sampler.pause(now, self.run.clock.stopwatch(now));
+            sampler.pause(now, self.run.clock.stopwatch(now), self.counted(sampler));
         });
     }
 
@@ -85,6 +92,7 @@ impl Worker<'_> {
             if sampler.builder.end_phase_if_joined(self.sampled_position(sampler)) {
                 self.set_beat(sampler);
             }
+            sampler.resumed_at = self.counted(sampler);
             let now = self.run.clock.now();
             sampler.resumed = [now, self.run.clock.stopwatch(now)];
         });
@@ -103,8 +111,14 @@ impl Worker<'_> {
             let issued = builder.quota;
             self.countdown().set(issued);
             self.uncounted().set(0);
-            let sampler =
-                Sampler { builder, pauses, resumed: [0; 2], expects_delay: false, issued };
+            let sampler = Sampler {
+                builder,
+                pauses,
+                resumed: [0; 2],
+                resumed_at: 0,
+                expects_delay: false,
+                issued,
+            };
             self.sampler.replace(Some(sampler));
             self.resume_sampling();
         }
