@@ -147,6 +147,8 @@ pub struct Traits {
     pub in_focus: bool,
     /// It is the rest of the root, and so runs once.
     pub continues_root: bool,
+    /// It is seldom called, so it is not worth making larger.
+    pub cold: bool,
     /// The next run of the simplifier inlines it wherever this is known.
     pub measure: Option<Measure>,
 }

@@ -240,6 +240,7 @@ impl<'a> Parser<'a> {
             called_once: self.eat("once"),
             in_focus: self.eat("in-focus"),
             continues_root: self.eat("continues-root"),
+            cold: self.eat("cold"),
             measure: None,
         };
         Rc::new(Function { name, params, results, body: self.block(), traits })

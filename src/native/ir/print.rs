@@ -213,6 +213,7 @@ impl Printer<'_> {
             (traits.called_once, " once"),
             (traits.in_focus, " in-focus"),
             (traits.continues_root, " continues-root"),
+            (traits.cold, " cold"),
             (traits.measure.is_some(), " unrolled"),
         ];
         self.text.extend(flags.into_iter().filter(|&(holds, _)| holds).map(|(_, name)| name));

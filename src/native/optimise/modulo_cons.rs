@@ -71,7 +71,8 @@ fn rewrite(function: &mut Function, vars: &mut Vars) -> Option<Function> {
     let (tag, field) = shape.filter(|_| !is_stuck)?;
     let mut copier = Copier::new(vars);
     copier.bind(&[name]);
-    let original = copier.function(function);
+    let mut original = copier.function(function);
+    original.traits.cold = true;
 
     let state = [Kind::Pointer, Kind::Pointer, Kind::Word].map(|kind| vars.fresh(kind));
     let ([head, last, cells], label) = (state.map(Atom::Var), vars.fresh(Kind::Label));

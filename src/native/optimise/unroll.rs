@@ -32,6 +32,7 @@ pub fn unroll(block: &mut Block, vars: &mut Vars, rewrites: &mut Rewrites) {
         if let Stmt::Functions(group) = &mut stmt
             && let [function] = &mut group[..]
             && function.traits.recursive
+            && !function.traits.cold
         {
             match by_size(own(function), vars, rewrites) {
                 Some(original) => block.stmts.push(Stmt::Functions(vec![Rc::new(original)])),
