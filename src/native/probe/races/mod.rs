@@ -27,6 +27,7 @@ use shadow::{MOST_SCREENED, Shadow};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
+#[repr(u8)]
 pub enum AccessKind {
     Read,
     Write,
@@ -291,6 +292,9 @@ impl Detector {
     }
 
     /// `written` is the object of a write, and the number of its layout.
+    ///
+    /// Each way out of this is a tail call, so that the usual case saves no registers. That is why the
+    /// callees are `extern`: a call that could unwind is never one.
     #[inline(always)]
     fn access(
         &mut self,
@@ -304,21 +308,33 @@ impl Detector {
             return;
         }
         if shadow.is_tracked() {
-            return self.track(kind, shadow, index, site, written);
+            return match written {
+                _ if !self.is_tracking => {}
+                Some((object, cell)) => self.track_write(shadow, index, site, object, cell),
+                None => self.track(kind, shadow, index, site, 0),
+            };
         }
-        // Each way out of this is a tail call, so that the usual case saves no registers.
-        let ([writer, reader], guesses) = (shadow.stamps(index), self.guesses[site as u8 as usize]);
-        match (self.order.guess(writer, guesses[0]), self.order.guess(reader, guesses[1])) {
-            (Some(written), Some(read)) => self.screen(kind, shadow, index, [written, read]),
-            _ => self.screen_by_search(kind, shadow, index, site),
+        let [writer, reader] = shadow.stamps(index);
+        if self.order.plainly_precedes(writer)
+            && let Some(read) = self.order.guess(reader, self.guesses[site as u8 as usize][1])
+        {
+            return self.screen(kind, shadow, index, [false, read]);
         }
+        self.screen_by_search(kind, shadow, index, site);
     }
 
     #[inline(never)]
-    fn screen_by_search(&mut self, kind: AccessKind, shadow: Shadow, index: u64, site: u32) {
+    extern "C" fn screen_by_search(
+        &mut self,
+        kind: AccessKind,
+        shadow: Shadow,
+        index: u64,
+        site: u32,
+    ) {
         let (stamps, guesses) = (shadow.stamps(index), &mut self.guesses[site as u8 as usize]);
-        let beside = [0, 1].map(|at| self.order.beside(stamps[at], &mut guesses[at]).is_some());
-        self.screen(kind, shadow, index, beside);
+        let written = self.order.beside(stamps[0], &mut guesses[0]).is_some();
+        let read = self.order.beside(stamps[1], &mut guesses[1]).is_some();
+        self.screen(kind, shadow, index, [written, read]);
     }
 
     /// It is given whether the cell's writer, and its reader, are side by side with this access. An
@@ -335,7 +351,7 @@ impl Detector {
     }
 
     #[inline(never)]
-    fn suspect(&mut self, shadow: Shadow) {
+    extern "C" fn suspect(&mut self, shadow: Shadow) {
         self.has_met_race = true;
         if let Some(serial) = shadow.suspect() {
             self.suspects.objects.insert(serial);
@@ -344,23 +360,31 @@ impl Detector {
     }
 
     #[inline(never)]
-    fn track(
+    extern "C" fn track_write(
+        &mut self,
+        shadow: Shadow,
+        index: u64,
+        site: u32,
+        object: u64,
+        cell: usize,
+    ) {
+        // SAFETY: setting up has no forks, so these are the registers of the worker that calls.
+        let collections = unsafe { collections(self.registers) };
+        let value = self.digester.of_cell(&self.cells[cell], object, index as usize, collections);
+        self.track(AccessKind::Write, shadow, index, site, value);
+    }
+
+    #[inline(never)]
+    extern "C" fn track(
         &mut self,
         kind: AccessKind,
         shadow: Shadow,
         index: u64,
         site: u32,
-        written: Option<(u64, usize)>,
+        value: u64,
     ) {
-        if !self.is_tracking {
-            return;
-        }
-        // SAFETY: setting up has no forks, so these are the registers of the worker that calls.
-        let (in_focus, collections) =
-            unsafe { ((*self.registers).in_focus != 0, collections(self.registers)) };
-        let value = written.map_or(0, |(object, cell)| {
-            self.digester.of_cell(&self.cells[cell], object, index as usize, collections)
-        });
+        // SAFETY: as above.
+        let in_focus = unsafe { (*self.registers).in_focus != 0 };
         let visit = Visit { stamp: self.order.stamp(), value, site, kind, in_focus };
         let head = shadow.word(index);
         let head = self.histories.visit(head, visit, shadow.location(index), &self.order);

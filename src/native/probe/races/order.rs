@@ -79,11 +79,17 @@ impl Order {
         self.part
     }
 
+    /// Whether an earlier access is from before the outermost fork, or from within the present part.
+    #[inline(always)]
+    pub fn plainly_precedes(&self, earlier: Stamp) -> bool {
+        earlier.wrapping_sub(self.floor) >= self.part - self.floor
+    }
+
     /// Whether an earlier access is side by side with the present part, if that can be told without a
     /// search, or by the fork at this depth.
     #[inline(always)]
     pub fn guess(&self, earlier: Stamp, depth: usize) -> Option<bool> {
-        if earlier.wrapping_sub(self.floor) >= self.part - self.floor {
+        if self.plainly_precedes(earlier) {
             return Some(false);
         }
         match *self.open.get(depth..)? {
@@ -96,12 +102,15 @@ impl Order {
 
     /// The site of the fork that sets an earlier access side by side with the present part, if one
     /// does. `depth` is where to look first, and is left where the answer was.
-    #[inline]
+    #[inline(always)]
     pub fn beside(&self, earlier: Stamp, depth: &mut usize) -> Option<u32> {
-        let is_beside = self.guess(earlier, *depth).or_else(|| {
-            *depth = self.open.partition_point(|fork| fork.start <= earlier) - 1;
-            self.guess(earlier, *depth)
-        });
+        let is_beside = self.guess(earlier, *depth).or_else(|| self.search(earlier, depth));
         is_beside?.then(|| self.open[*depth].site)
+    }
+
+    #[cold]
+    fn search(&self, earlier: Stamp, depth: &mut usize) -> Option<bool> {
+        *depth = self.open.partition_point(|fork| fork.start <= earlier) - 1;
+        self.guess(earlier, *depth)
     }
 }
