@@ -74,7 +74,32 @@ pub fn time_kept_waiting() -> Option<Duration> {
     Some(fs::read_dir("/proc/self/task").ok()?.flatten().filter_map(waited).sum())
 }
 
+/// For how long the host of a virtual machine has kept a core from it, as a mean over the cores.
+pub fn time_stolen() -> Option<Duration> {
+    mean_stolen(&fs::read_to_string("/proc/stat").ok()?)
+}
+
+fn mean_stolen(statistics: &str) -> Option<Duration> {
+    const TICK: Duration = Duration::from_millis(10);
+    // The first line is the sum of those for the cores.
+    let mut lines = statistics.lines().filter(|line| line.starts_with("cpu"));
+    let ticks: u32 = lines.next()?.split_whitespace().nth(8)?.parse().ok()?;
+    (TICK * ticks).checked_div(lines.count() as u32)
+}
+
 pub fn resident_bytes() -> Option<u64> {
     let kibibytes: u64 = field("/proc/self/status", "VmRSS")?.strip_suffix(" kB")?.parse().ok()?;
     Some(kibibytes << 10)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stolen_time_is_shared_among_the_cores() {
+        let two = "cpu  9 9 9 9 9 0 9 30 0 0\ncpu0 1 1 1 1 1 0 1 10 0 0\ncpu1 8 8 8 8 8 0 8 20 0 0\nintr 5\n";
+        assert_eq!(mean_stolen(two), Some(Duration::from_millis(150)));
+        assert_eq!(mean_stolen("cpu  9 9 9 9\ncpu0 9 9 9 9\n"), None);
+    }
 }

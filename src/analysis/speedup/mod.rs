@@ -247,9 +247,9 @@ fn timing_warnings(
         );
     } else if spread > NOISY && shortfall.is_none() {
         warnings.push(format!(
-            "the timings are noisy: a speedup is known only to ±{:.0}%. The machine gave its cores \
-             in these rounds, so the cause is the program's schedule, or others' use of memory; raise \
-             --runs",
+            "the timings are noisy: a speedup is known only to ±{:.0}%. No lack of cores was seen in \
+             these rounds, so the cause may be the program's schedule, or others' use of caches and \
+             memory; raise --runs",
             100.0 * spread
         ));
     }

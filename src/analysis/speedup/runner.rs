@@ -138,7 +138,8 @@ impl Runner for NativeRunner<'_> {
     }
 
     fn kept_waiting(&self, config: usize) -> Duration {
-        system::time_kept_waiting().unwrap_or_default() / self.threads_of(config) as u32
+        let queued = system::time_kept_waiting().unwrap_or_default();
+        queued / self.threads_of(config) as u32 + system::time_stolen().unwrap_or_default()
     }
 
     fn clock(&self) -> Duration {
