@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use crate::core::Failure;
 use crate::limits::deep;
 use crate::native::ir::{
-    Atom, Atoms, Block, Fork, Function, IntCC, IntOp, Join, Kind, Loop, Op, Range, Stmt, Transfer,
-    Try, Var, Vars, atoms_of,
+    Atom, Atoms, Block, Fork, Function, IntCC, IntOp, Join, Kind, Loop, Op, Range, SiteId, Stmt,
+    Transfer, Try, Var, Vars, atoms_of,
 };
 
 pub struct Copier<'a> {
@@ -142,6 +143,15 @@ impl Prelude {
 
     pub fn compare(&mut self, vars: &mut Vars, a: Atom, test: IntCC, b: Atom) -> Atom {
         self.op(vars, Op::Compare(test), &[a, b], Kind::Word)
+    }
+
+    /// Gives up by raising, for code under a handler that falls back on the original.
+    pub fn guard(&mut self, holds: Atom) {
+        self.stmts.push(Stmt::Op(
+            None,
+            Op::Guard(Failure::Overflow, SiteId(0)),
+            [holds][..].into(),
+        ));
     }
 
     pub fn require_nonzero(&mut self, holds: Atom) {

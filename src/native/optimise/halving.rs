@@ -10,6 +10,8 @@ use crate::native::ir::{
 
 /// A longer function is not studied.
 const LONGEST: i32 = 400;
+/// If a range starts below this, no sum of its indices overflows.
+pub const HIGHEST_START: i64 = 1 << 60;
 
 /// A word as a sum of multiples of the start, the size, half of the size, and 1.
 type Form = [i64; 4];

@@ -9,20 +9,17 @@ use rustc_hash::FxHashMap;
 
 use super::copy::{Copier, Prelude};
 use super::effects::is_effect;
-use super::halving::{Halving, Path};
+use super::halving::{HIGHEST_START, Halving, Path};
 use super::{Rewrite, Rewrites};
-use crate::core::Failure;
 use crate::native::ir::{
-    Atom, Atoms, Block, FloatCC, Function, IntCC, IntOp, Kind, Loop, Op, Pace, RealOp, SiteId,
-    Stmt, Transfer, Try, Var, Vars, atoms_of, own,
+    Atom, Atoms, Block, FloatCC, Function, IntCC, IntOp, Kind, Loop, Op, Pace, RealOp, Stmt,
+    Transfer, Try, Var, Vars, atoms_of, own,
 };
 
 /// The largest size for the loop, which shares no work: a few microseconds' worth.
 const LARGEST: i64 = 1 << 11;
 /// No sum of `LARGEST` terms overflows if each is less than this from zero.
 const LARGEST_TERM: i64 = 1 << 51;
-/// Below this, none of the tree's sums of indices overflows.
-pub const HIGHEST_START: i64 = 1 << 60;
 
 /// Work and depth.
 type Cost = [i64; 2];
@@ -75,9 +72,7 @@ impl Operator {
                 (reordered(bits, code, vars), vec![is_number, is_plain])
             }
         };
-        let guard =
-            |test| Stmt::Op(None, Op::Guard(Failure::Overflow, SiteId(0)), [test][..].into());
-        code.stmts.extend(holds.into_iter().map(guard));
+        holds.into_iter().for_each(|test| code.guard(test));
         word
     }
 

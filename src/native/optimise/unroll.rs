@@ -8,6 +8,7 @@
 use std::rc::Rc;
 
 use super::copy::Copier;
+use super::halving::HIGHEST_START;
 use super::recursion::each_call;
 use super::{Rewrite, Rewrites};
 use crate::limits::deep;
@@ -23,8 +24,6 @@ pub const LARGEST: i64 = 16;
 const MOST_PEELED: i32 = 10;
 /// The statements that a function may gain by taking in copies of itself. This allows `fib` with its fork.
 const MOST_INLINED: usize = 64;
-/// Below this, no sum of indices overflows.
-const HIGHEST_START: i64 = 1 << 60;
 
 /// Rewrites the functions that this block defines.
 pub fn unroll(block: &mut Block, vars: &mut Vars, rewrites: &mut Rewrites) {

@@ -6,14 +6,13 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::{Slot, loop_of, turn_of};
-use crate::core::Failure;
 use crate::native::ir::{
     Atom, Atoms, Block, Fork, Function, IntCC, IntOp, Kind, Op, Packing, Place, Range, SiteId,
     Stmt, Traits, Transfer, Var, Vars, atoms_of,
 };
 use crate::native::optimise::copy::{Copier, Prelude};
-use crate::native::optimise::halving::Halving;
-use crate::native::optimise::reductions::{HIGHEST_START, Operator, copied, operators};
+use crate::native::optimise::halving::{HIGHEST_START, Halving};
+use crate::native::optimise::reductions::{Operator, copied, operators};
 
 /// A reader of up to this size is cheaper to run on a rejected element than a mispredicted branch is.
 const MOST_WASTED: usize = 12;
@@ -43,7 +42,7 @@ struct Pusher<'a> {
 /// Adds a guard, whose failure ends the attempt.
 pub fn require(code: &mut Prelude, vars: &mut Vars, a: Atom, test: IntCC, b: Atom) {
     let holds = code.compare(vars, a, test, b);
-    code.stmts.push(Stmt::Op(None, Op::Guard(Failure::Overflow, SiteId(0)), [holds][..].into()));
+    code.guard(holds);
 }
 
 fn checked(code: &mut Prelude, vars: &mut Vars, how: IntOp, a: Atom, b: Atom) -> Atom {
